@@ -1,0 +1,45 @@
+"""Blender cameras as verified OpenGL matrices, engine exports and exact depth.
+
+Importing this package loads neither bpy nor numpy; the functions of `api` load on first use.
+"""
+
+from importlib import import_module
+from typing import Any
+
+__version__ = "0.1.0"
+
+bl_info = {
+    "name": "glcam",
+    "description": "Verified OpenGL matrices, camera export and exact depth",
+    "author": "The glcam maintainers",
+    "version": (0, 1, 0),
+    "blender": (3, 4, 0),
+    "location": "3D Viewport > Sidebar > glcam",
+    "category": "Camera",
+}
+
+__all__ = [
+    "GlcamError",
+    "GlcamWarning",
+    "export",
+    "read_camera",
+    "read_shot",
+    "render_depth",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in ("GlcamError", "GlcamWarning"):
+        return getattr(import_module(".core.errors", __name__), name)
+    if name in __all__:
+        return getattr(import_module(".api", __name__), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def register() -> None:
+    import_module(".ui", __name__).register()
+
+
+def unregister() -> None:
+    import_module(".ui", __name__).unregister()

@@ -1,0 +1,96 @@
+"""The kinds of depth image, each made from eye depth."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, Values
+from .camera import Camera
+from .conventions import OPENGL, Convention
+from .depth import eye_depth_from_window, window_depth_from_eye
+from .errors import GlcamError
+from .frustum import Frustum
+from .pipeline import pixel_centers, ray_stretch
+
+
+class Kind(NamedTuple):
+    meaning: str
+    is_length: bool = False  # in Blender units, where the others run from 0 to 1
+    takes_range: bool = False
+
+
+KINDS = {
+    "linear": Kind("z, the distance along the view axis", is_length=True),
+    "distance": Kind("the length of the ray from the camera", is_length=True),
+    "normalized": Kind("(z - near) / (far - near)", takes_range=True),
+    "inverse": Kind("(1/z - 1/far) / (1/near - 1/far)", takes_range=True),
+    "window": Kind("what the convention's depth buffer holds"),
+}
+
+
+def row_bands(height: int, width: int) -> list[range]:
+    """Rows in bands of about a million pixels, which bounds the memory of float64 work."""
+    rows = max(1, 2**20 // width)
+    return [range(top, min(top + rows, height)) for top in range(0, height, rows)]
+
+
+@dataclass(frozen=True)
+class Encoding:
+    """A kind of depth, with all that its values depend on besides the camera."""
+
+    kind: str = "linear"
+    convention: Convention = OPENGL
+    range: tuple[float, float] | None = None  # replaces the clip range
+
+    def __post_init__(self) -> None:
+        if self.kind not in KINDS:
+            raise GlcamError(f"unknown kind {self.kind!r}; choose from {', '.join(KINDS)}")
+        if self.range is None:
+            return
+        if not KINDS[self.kind].takes_range:
+            raise GlcamError(f"a range applies to normalized and inverse, not to {self.kind} depth")
+        near, far = self.range
+        if not 0 <= near < far < np.inf or (near == 0 and self.kind == "inverse"):
+            raise GlcamError(f"the range {near:g} to {far:g} is not usable; need 0 < near < far")
+
+    @property
+    def no_hit(self) -> float:
+        if KINDS[self.kind].is_length:
+            return np.inf
+        far_is_zero = (
+            self.convention.reversed_z if self.kind == "window" else self.kind == "inverse"
+        )
+        return 0.0 if far_is_zero else 1.0
+
+    def near_far(self, camera: Camera) -> tuple[float, float]:
+        return self.range or (camera.frustum.near, camera.frustum.far)
+
+    def encode(self, depth: Array, camera: Camera) -> Array:
+        """A float32 image from (height, width) eye depth, in which +inf is no hit."""
+        image = np.empty(depth.shape, np.float32)
+        for band in row_bands(*depth.shape):
+            z = depth[band.start : band.stop]
+            if self.kind == "distance":
+                z = z * ray_stretch(camera, pixel_centers(camera.width, band))
+            elif self.kind != "linear":
+                share = window_depth_from_eye(z, *self._as_buffer(camera))
+                z = np.where(np.isinf(z), self.no_hit, share.clip(0, 1))
+            image[band.start : band.stop] = z
+        return image
+
+    def decode(self, values: Values, camera: Camera, pixels: Values) -> Array:
+        """The eye depth that `values` stand for at (..., 2) `pixels`."""
+        if self.kind == "linear":
+            return values
+        if self.kind == "distance":
+            return values / ray_stretch(camera, pixels)
+        return eye_depth_from_window(values, *self._as_buffer(camera))
+
+    def _as_buffer(self, camera: Camera) -> tuple[Frustum, Convention]:
+        """Each 0-to-1 kind is the depth buffer of some camera."""
+        if self.kind == "window":
+            return camera.frustum, self.convention
+        is_inverse = self.kind == "inverse"
+        frustum = Frustum.symmetric(1, 1, *self.near_far(camera), orthographic=not is_inverse)
+        return frustum, Convention(reversed_z=is_inverse)

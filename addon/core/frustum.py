@@ -1,0 +1,137 @@
+"""The view volume, in glFrustum's terms. Every projection in glcam comes from one of these."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from .arrays import Array, Values, floats, matrix
+from .conventions import Convention
+from .errors import GlcamError
+
+PLANES = ("left", "right", "bottom", "top", "near", "far")
+
+
+def fov_x_from_fov_y(fov_y_deg: Values, aspect: Values) -> Values:
+    """Horizontal field of view in degrees. `aspect` is width over height."""
+    return np.degrees(2 * np.arctan(np.tan(np.radians(fov_y_deg) / 2) * aspect))
+
+
+def fov_y_from_fov_x(fov_x_deg: Values, aspect: Values) -> Values:
+    """Vertical field of view in degrees. `aspect` is width over height."""
+    return fov_x_from_fov_y(fov_x_deg, 1 / floats(aspect))
+
+
+@dataclass(frozen=True)
+class Frustum:
+    """The arguments of glFrustum or glOrtho: edges on the near plane, and two distances.
+
+    Each field is a scalar, or an array with one entry for each frame. `far` may be infinite for a
+    perspective frustum.
+    """
+
+    left: Values
+    right: Values
+    bottom: Values
+    top: Values
+    near: Values
+    far: Values
+    orthographic: Values = False
+
+    def __post_init__(self) -> None:
+        l, r, b, t, n, f = self.planes
+        if not np.all(np.isfinite(l + r + b + t + n) & ~np.isnan(f)):
+            raise GlcamError("the frustum has a plane that is not a finite number")
+        if np.any((l == r) | (b == t)):
+            raise GlcamError("the frustum has no width or no height")
+        if np.any(f <= n):
+            raise GlcamError("the far plane must be beyond the near plane")
+        if np.any(np.logical_not(self.orthographic) & (n <= 0)):
+            raise GlcamError("a perspective frustum needs a near plane above 0")
+        if np.any(np.logical_and(self.orthographic, np.isinf(f))):
+            raise GlcamError("an orthographic camera has no infinite far plane; use a finite one")
+
+    @classmethod
+    def symmetric(
+        cls, right: Values, top: Values, near: Values, far: Values, orthographic: Values = False
+    ) -> Frustum:
+        return cls(-right, right, -top, top, near, far, orthographic)
+
+    @classmethod
+    def from_perspective(
+        cls, fov_y_deg: Values, aspect: Values, near: Values, far: Values
+    ) -> Frustum:
+        """The frustum of gluPerspective."""
+        if not np.all((floats(fov_y_deg) > 0) & (floats(fov_y_deg) < 180)):
+            raise GlcamError("the field of view must be between 0 and 180 degrees")
+        top = near * np.tan(np.radians(fov_y_deg) / 2)
+        return cls.symmetric(top * aspect, top, near, far)
+
+    @classmethod
+    def from_intrinsics(
+        cls, K: Values, width: Values, height: Values, near: Values, far: Values
+    ) -> Frustum:
+        """From (..., 3, 3) K in pixels, y down, with (0, 0) at the image's top left corner."""
+        K = floats(K)
+        fx, fy, cx, cy = K[..., 0, 0], K[..., 1, 1], K[..., 0, 2], K[..., 1, 2]
+        if np.any((fx == 0) | (fy == 0)):
+            raise GlcamError("K has a focal length of 0")
+        if np.any(K[..., 0, 1] != 0):
+            raise GlcamError("K has skew, which a frustum cannot hold")
+        x, y = near / fx, near / fy
+        return cls(-cx * x, (width - cx) * x, (cy - height) * y, cy * y, near, far)
+
+    def as_intrinsics(self, width: Values, height: Values) -> Array:
+        """(..., 3, 3) K, as `from_intrinsics` takes it. NaN for an orthographic frustum."""
+        l, r, b, t, n, _ = self.planes
+        x, y = width / (r - l), height / (t - b)
+        K = matrix([[n * x, 0, -l * x], [0, n * y, t * y], [0, 0, 1]])
+        return np.where(np.asarray(self.orthographic)[..., None, None], np.nan, K)
+
+    @property
+    def planes(self) -> tuple[Array, ...]:
+        """left, right, bottom, top, near, far."""
+        return tuple(floats(getattr(self, name)) for name in PLANES)
+
+    @property
+    def size(self) -> tuple[Values, Values]:
+        """Width and height on the near plane."""
+        return self.right - self.left, self.top - self.bottom
+
+    @property
+    def center(self) -> tuple[Values, Values]:
+        """The middle of the picture on the near plane. (0, 0) without shift."""
+        return (self.left + self.right) / 2, (self.bottom + self.top) / 2
+
+    @property
+    def aspect(self) -> Values:
+        width, height = self.size
+        return width / height
+
+    @property
+    def fov_x_deg(self) -> Values:
+        """The angle between the left and right planes. NaN for an orthographic frustum."""
+        return self._angle_deg(self.left, self.right)
+
+    @property
+    def fov_y_deg(self) -> Values:
+        """The angle between the bottom and top planes. NaN for an orthographic frustum."""
+        return self._angle_deg(self.bottom, self.top)
+
+    def _angle_deg(self, low: Values, high: Values) -> Values:
+        angle = np.degrees(np.arctan2(high, self.near) - np.arctan2(low, self.near))
+        return np.where(self.orthographic, np.nan, angle)[()]
+
+    def spread(self, depth: Values) -> Values:
+        """How many times larger the cross-section is at `depth` than on the near plane."""
+        return np.where(self.orthographic, 1.0, depth / np.where(self.orthographic, 1, self.near))
+
+    def with_clip(self, near: Values, far: Values) -> Frustum:
+        """The same picture between other clip planes."""
+        l, r, b, t = (edge * self.spread(near) for edge in self.planes[:4])
+        return Frustum(l, r, b, t, near, far, self.orthographic)
+
+    def clipped_for(self, convention: Convention) -> Frustum:
+        """The volume that is drawn under `convention`, which may do away with the far plane."""
+        return replace(self, far=self.far + np.inf) if convention.infinite_far else self

@@ -1,0 +1,118 @@
+"""Points through the stages of the graphics pipeline, and pixels back to the world."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, Values, floats, transform, vector
+from .camera import Camera
+from .conventions import OPENGL, Convention
+from .depth import window_depth_from_ndc
+
+
+class Stages(NamedTuple):
+    """Points in each space. `window` and `pixel` are NaN behind the camera."""
+
+    world: Array  # (..., 3)
+    eye: Array  # (..., 3)
+    clip: Array  # (..., 4)
+    ndc: Array  # (..., 3)
+    window: Array  # (..., 3): x and y from the API's own origin, and window depth
+    pixel: Array  # (..., 2), from the image's top left corner
+    inside: Array  # (...)
+
+
+def is_inside(clip: Values, convention: Convention = OPENGL) -> Array:
+    """The clip test on (..., 4) points: in OpenGL, -w <= x, y, z <= w."""
+    x, y, z, w = np.moveaxis(floats(clip), -1, 0)
+    return (w > 0) & (abs(x) <= w) & (abs(y) <= w) & (convention.ndc_min_depth * w <= z) & (z <= w)
+
+
+def ndc_from_clip(clip: Values) -> Array:
+    """The perspective division. NaN where w is 0."""
+    clip = floats(clip)
+    return clip[..., :3] / np.where(clip[..., 3:] == 0, np.nan, clip[..., 3:])
+
+
+def window_from_ndc(
+    ndc: Values,
+    viewport: tuple[Values, Values, Values, Values],
+    depth_range: tuple[float, float] = (0.0, 1.0),
+    convention: Convention = OPENGL,
+) -> Array:
+    """The viewport transform, with the arguments of glViewport and glDepthRange."""
+    x, y, z = np.moveaxis(floats(ndc), -1, 0)
+    left, start, width, height = viewport
+    if convention.api.ndc_y_down != convention.api.window_y_down:
+        y = -y
+    low, high = depth_range
+    depth = low + (high - low) * window_depth_from_ndc(z, convention)
+    return vector(left + (x + 1) / 2 * width, start + (y + 1) / 2 * height, depth)
+
+
+def pixel_from_ndc(ndc: Array, camera: Camera, convention: Convention = OPENGL) -> Array:
+    x, y = ndc[..., 0], ndc[..., 1] * convention.y_sign
+    return vector((1 + x) / 2 * camera.width, (1 - y) / 2 * camera.height)
+
+
+def project(
+    camera: Camera,
+    points: Values,
+    convention: Convention = OPENGL,
+    world_from_object: Values = None,
+) -> Stages:
+    """Take (..., 3) points, in world space unless `world_from_object` is given, to the screen."""
+    world = floats(points)
+    if world_from_object is not None:
+        world = transform(world_from_object, world)[..., :3]
+    eye = transform(camera.view(convention), world)[..., :3]
+    clip = transform(camera.projection(convention), eye)
+    ndc = ndc_from_clip(clip)
+    shown = np.where(eye[..., 2:] * convention.z_sign < 0, ndc, np.nan)
+    if np.any(floats(camera.frustum.near) <= 0):  # glOrtho may reach behind the eye
+        shown = np.where(is_inside(clip, convention)[..., None], ndc, shown)
+    window = window_from_ndc(shown, (0, 0, camera.width, camera.height), convention=convention)
+    pixel = pixel_from_ndc(shown, camera, convention)
+    return Stages(world, eye, clip, ndc, window, pixel, is_inside(clip, convention))
+
+
+def eye_from_pixel(camera: Camera, pixels: Values, depth: Values) -> Array:
+    """(..., 3) points in OpenGL's eye space, for (..., 2) pixels at an eye depth."""
+    pixels, frustum = floats(pixels), camera.frustum
+    width, height = frustum.size
+    x = frustum.left + pixels[..., 0] / camera.width * width
+    y = frustum.top - pixels[..., 1] / camera.height * height
+    spread = frustum.spread(floats(depth))
+    return vector(x * spread, y * spread, -floats(depth))
+
+
+def unproject(camera: Camera, pixels: Values, depth: Values) -> Array:
+    """(..., 3) world points for (..., 2) pixels at an eye depth."""
+    return transform(camera.world_from_eye, eye_from_pixel(camera, pixels, depth))[..., :3]
+
+
+def ray_stretch(camera: Camera, pixels: Values) -> Array:
+    """The length of each pixel's ray for one unit of eye depth."""
+    direction = eye_from_pixel(camera, pixels, 1.0)
+    if camera.frustum.orthographic:
+        return np.ones(direction.shape[:-1])
+    return np.linalg.norm(direction @ camera.world_from_eye[:3, :3].T, axis=-1)
+
+
+def pixel_centers(width: int, rows: range) -> Array:
+    """(len(rows), width, 2)."""
+    return vector(np.arange(width) + 0.5, np.array(rows)[:, None] + 0.5)
+
+
+def pixel_error(projection: Array, other: Array, width: Values, height: Values) -> Array:
+    """How far apart two projections draw a point, at worst, within the first one's picture.
+
+    Both are (..., 4, 4), in the same convention. The difference is linear across the picture, so
+    the corners bound it.
+    """
+    corners = np.array([(x, y, z, 1) for x in (-1, 1) for y in (-1, 1) for z in (0.25, 0.75)]).T
+    clip = other @ np.linalg.solve(
+        projection, np.broadcast_to(corners, (*projection.shape[:-1], 8))
+    )
+    moved = clip[..., :2, :] / clip[..., 3:, :] - corners[:2]
+    return np.linalg.norm(moved * vector(width, height)[..., None] / 2, axis=-2).max(axis=-1)

@@ -1,0 +1,121 @@
+"""Blender's camera and output settings, and the camera that a render makes of them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .arrays import Array, Values, floats
+from .errors import GlcamError
+from .frustum import Frustum
+
+
+class Lens(NamedTuple):
+    """The camera's data, under Blender's names. Scalars, or arrays over frames."""
+
+    type: Values = "PERSP"
+    lens: Values = 50.0
+    ortho_scale: Values = 6.0
+    sensor_fit: Values = "AUTO"
+    sensor_width: Values = 36.0
+    sensor_height: Values = 24.0
+    shift_x: Values = 0.0
+    shift_y: Values = 0.0
+    clip_start: Values = 0.1
+    clip_end: Values = 100.0
+
+
+class Film(NamedTuple):
+    """The scene's render settings, under Blender's names. Scalars, or arrays over frames."""
+
+    resolution_x: Values = 1920
+    resolution_y: Values = 1080
+    resolution_percentage: Values = 100
+    pixel_aspect_x: Values = 1.0
+    pixel_aspect_y: Values = 1.0
+    use_border: Values = False
+    use_crop_to_border: Values = False
+    border_min_x: Values = 0.0
+    border_max_x: Values = 1.0
+    border_min_y: Values = 0.0
+    border_max_y: Values = 1.0
+
+    @property
+    def full_size(self) -> tuple[Values, Values]:
+        """Width and height in pixels before any crop."""
+        percentage = self.resolution_percentage
+        return self.resolution_x * percentage // 100, self.resolution_y * percentage // 100
+
+    @property
+    def region(self) -> tuple[Values, ...]:
+        """Left, right, bottom and top of the saved image, in pixels from the bottom left."""
+        width, height = self.full_size
+        cropped = np.logical_and(self.use_border, self.use_crop_to_border)
+
+        def edge(share: Values, size: Values, whole: int) -> Values:
+            # Blender truncates a float32 product, which decides edges such as 0.7 of 720.
+            pixels = np.asarray(share, np.float32) * np.asarray(size, np.float32)
+            return np.where(cropped, pixels.astype(int), size * whole)[()]
+
+        return (
+            edge(self.border_min_x, width, 0),
+            edge(self.border_max_x, width, 1),
+            edge(self.border_min_y, height, 0),
+            edge(self.border_max_y, height, 1),
+        )
+
+    @property
+    def size(self) -> tuple[Values, Values]:
+        """Width and height of the saved image."""
+        left, right, bottom, top = self.region
+        return right - left, top - bottom
+
+
+def frustum_from_settings(lens: Lens, film: Film) -> Frustum:
+    """The frustum of the image that Blender would save."""
+    width, height = film.full_size
+    wide, high = width * floats(film.pixel_aspect_x), height * floats(film.pixel_aspect_y)
+    fit = np.asarray(lens.sensor_fit)
+    horizontal = (fit == "HORIZONTAL") | ((fit == "AUTO") & (wide >= high))
+    # AUTO lays sensor_width along the longer side, even when that is the height.
+    sensor = np.where(fit == "VERTICAL", lens.sensor_height, lens.sensor_width)
+    orthographic = np.asarray(lens.type) == "ORTHO"
+    span = np.where(orthographic, lens.ortho_scale, sensor * lens.clip_start / lens.lens)
+    unit = span / np.where(horizontal, wide, high)
+
+    left, right, bottom, top = film.region
+    x0, x1 = ((x / width - 0.5) * wide * unit + lens.shift_x * span for x in (left, right))
+    y0, y1 = ((y / height - 0.5) * high * unit + lens.shift_y * span for y in (bottom, top))
+    return Frustum(x0, x1, y0, y1, lens.clip_start, lens.clip_end, orthographic[()])
+
+
+def without_scale(matrix_world: Array) -> Array:
+    """A render ignores the size of a camera's axes, but keeps their sign and any shear."""
+    pose = matrix_world.copy()
+    pose[..., :3, :3] /= np.linalg.norm(pose[..., :3, :3], axis=-2, keepdims=True)
+    return pose
+
+
+def check_settings(
+    lens: Lens, film: Film, matrix_world: Array, names: Array, frames: Array
+) -> None:
+    """Refuse the first row that has no frustum or no pose. All arguments are arrays over rows."""
+    finite = np.isfinite(matrix_world).all(axis=(1, 2))
+    axes = np.where(finite[:, None, None], matrix_world[:, :3, :3], 0)
+    flat = np.abs(np.linalg.det(axes)) <= 1e-6 * np.linalg.norm(axes, axis=1).prod(axis=1)
+    faults = [
+        (lens.type == "PANO", "is panoramic, which no matrix describes; make it Perspective"),
+        (
+            lens.type == "CUSTOM",
+            "has a custom lens, which no matrix describes; make it Perspective",
+        ),
+        (lens.clip_end <= lens.clip_start, "has a clip end not beyond its clip start; raise End"),
+        ((lens.type == "ORTHO") & (lens.ortho_scale <= 0), "has orthographic scale 0; raise it"),
+        (~finite, "has a transform that is not a number; check its drivers and constraints"),
+        (flat, "has zero scale on an axis, itself or through a parent; set that scale to 1"),
+        (np.minimum(*film.size) < 1, "renders no pixels; enlarge the resolution or render region"),
+    ]
+    for rows, cause in faults:
+        if rows.any():
+            row = int(rows.argmax())
+            when = f" at frame {frames[row]}" if frames[0] != frames[-1] else ""
+            raise GlcamError(f"camera {str(names[row])!r}{when} {cause}")
