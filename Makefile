@@ -1,0 +1,36 @@
+# BPY picks the Blender wheel: make test BPY=5.2
+BPY ?=
+VENV ?= .venv$(if $(BPY),-$(BPY))
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint zip bench clean
+
+demo: $(VENV)/.glcam
+	$(BIN)/glcam show
+	$(BIN)/glcam verify --render
+	$(BIN)/glcam export -o out/camera.json
+	$(BIN)/glcam depth -o out/depth.png --kind inverse --range auto
+
+test: $(VENV)/.test
+	$(BIN)/python -m pytest -n 2 --dist loadfile
+
+lint: $(VENV)/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+zip: $(VENV)/.glcam
+	$(BIN)/python tools/build_zip.py
+
+clean:
+	rm -rf .venv* build dist out
+
+$(VENV)/.glcam: pyproject.toml
+	sh tools/make_venv.sh $(VENV) $(BPY)
+	touch $@
+
+# Naming the installed bpy keeps pip from trading it, or its numpy, for a newer one.
+$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.glcam
+	$(BIN)/python -m pip freeze | grep -E '^(bpy|numpy)==' > $(VENV)/pins.txt
+	$(BIN)/python -m pip install --quiet --constraint $(VENV)/pins.txt --editable '.[$*]'
+	touch $@

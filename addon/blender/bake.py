@@ -1,0 +1,98 @@
+"""The cameras of a shot, found by evaluating no more of the scene than they depend on."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import bpy
+
+from ..core.camera import Shot
+from ..core.errors import warn
+from ..core.jobs import Job, Progress
+from ..formats.names import picture_path
+from .changes import Changes
+from .compat import evaluated_layer
+from .dependencies import why_not_alone
+from .read import Samples, active_camera, read_film
+from .stage import Choice, Stage, staged
+
+TASK = "Reading cameras"
+
+
+def bake(scene: Any, choice: Choice) -> Job[Shot]:
+    with staged(scene, choice) as stage:
+        samples = yield from sample_frames(stage)
+        return replace(samples.shot(), image_name=lambda *picture: _image_name(scene, *picture))
+
+
+def sample_frames(stage: Stage) -> Job[Samples]:
+    if len(stage.frames) > 1:
+        reason = stage.render_differs or next(why_not_alone(stage.scene, stage.dependencies), None)
+        if reason is None:
+            samples = yield from _sample_alone(stage)
+            if (yield from _agrees_with_scene(stage, samples)):
+                return samples
+            reason = "the camera moves differently apart from it"
+        warn(f"evaluating the whole scene for each frame, which is slower, because {reason}")
+    return (yield from sample_in_scene(stage, stage.frames))
+
+
+def sample_in_scene(stage: Stage, frames: list[int]) -> Job[Samples]:
+    samples = Samples(stage.scene)
+    for done, frame in enumerate(frames, 1):
+        yield from stage.go(frame)
+        for camera in stage.cameras():
+            stage.sample(camera, samples)
+        yield Progress(TASK, done, len(frames))
+    return samples
+
+
+def _sample_alone(stage: Stage) -> Job[Samples]:
+    """Step a scratch scene that links only the cameras. Blender pulls in what they depend on."""
+    scene, samples, film = stage.scene, Samples(stage.scene), read_film(stage.scene)
+    cuts = [marker for marker in scene.timeline_markers if marker.camera]
+    with Changes() as changes:
+        scratch = changes.adopt(bpy.data.scenes, bpy.data.scenes.new("glcam"))
+        scratch.render.fps, scratch.render.fps_base = scene.render.fps, scene.render.fps_base
+        for camera in stage.candidates:
+            scratch.collection.objects.link(camera)
+        for marker in cuts:
+            scratch.timeline_markers.new("", frame=marker.frame).camera = marker.camera
+        scratch.camera = scene.camera
+        scratch.frame_set(stage.frames[0])
+        graph = scratch.view_layers[0].depsgraph
+
+        def evaluated() -> list[Any]:
+            if not stage.named and (scratch.camera is None or scratch.camera.type != "CAMERA"):
+                scene.camera = scratch.camera
+                active_camera(scene)
+            return [camera.evaluated_get(graph) for camera in stage.named or [scratch.camera]]
+
+        cameras, go, add = evaluated(), scratch.frame_set, samples.add
+        for done, frame in enumerate(stage.frames):
+            go(frame)
+            for camera in evaluated() if cuts else cameras:
+                add(frame, camera, film)
+            if done % 2000 == 1999:
+                yield Progress(TASK, done, len(stage.frames))
+    evaluated_layer(stage.layer)
+    return samples
+
+
+def _agrees_with_scene(stage: Stage, samples: Samples) -> Job[bool]:
+    """A net under the lists in `dependencies`, for a Blender that they have not met."""
+    middle = len(stage.frames) // 2
+    whole = yield from sample_in_scene(stage, [stage.frames[middle]])
+    count = len(whole)
+    return whole.raw(slice(0, count)) == samples.raw(slice(middle * count, (middle + 1) * count))
+
+
+def _image_name(scene: Any, frame: int, eye: str) -> str:
+    """The file that rendering the animation writes. A video's frames are named as PNGs would be."""
+    render = scene.render
+    if render.is_movie_format:
+        start = bpy.path.basename(render.filepath)
+        path = picture_path(Path(start + ("" if "#" in start else "####") + ".png"), frame)
+    else:
+        path = Path(render.frame_path(frame=frame))
+    return path.stem + (render.views[eye].file_suffix if eye else "") + path.suffix

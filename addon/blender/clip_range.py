@@ -1,0 +1,47 @@
+"""The tightest clip range for what a camera sees."""
+
+from typing import Any
+
+from ..core.clipping import combined
+from ..core.errors import GlcamError
+from ..core.jobs import Job
+from ..core.precision import Fit, fit_clip_range
+from .changes import keyed_curves
+from .geometry import measure
+from .stage import Choice
+
+
+def fit_clip_ranges(scene: Any, choice: Choice) -> Job[dict[str, Fit]]:
+    """Advice for each camera that sees anything in the chosen frames."""
+    results = yield from measure(scene, choice)
+    fits = {}
+    for name in dict.fromkeys(camera.name for camera, _ in results):
+        cameras, extents = zip(*(result for result in results if result[0].name == name))
+        if seen := combined(extents):
+            near = min(camera.frustum.near for camera in cameras)
+            far = max(camera.frustum.far for camera in cameras)
+            fits[name] = fit_clip_range(cameras[0].frustum.with_clip(near, far), seen.depth)
+    if not fits:
+        raise GlcamError(
+            "the camera sees nothing, so there is no range to fit; aim it at the scene"
+        )
+    return fits
+
+
+def apply_clip_ranges(fits: dict[str, Fit], objects: Any) -> None:
+    """Cameras that share their data get a range that holds what any of them sees."""
+    shared: dict[Any, list[Fit]] = {}
+    for name, fit in fits.items():
+        data = objects[name].data
+        curves = [
+            *keyed_curves(data),
+            *(data.animation_data.drivers if data.animation_data else ()),
+        ]
+        if data.library or any(curve.data_path.startswith("clip_") for curve in curves):
+            raise GlcamError(
+                f"the clip range of {name!r} is animated or linked; "
+                f"set it to {fit.near:g} and {fit.far:g} there"
+            )
+        shared.setdefault(data, []).append(fit)
+    for data, group in shared.items():
+        data.clip_start, data.clip_end = min(f.near for f in group), max(f.far for f in group)

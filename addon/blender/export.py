@@ -1,0 +1,28 @@
+"""A scene's cameras to a file."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from ..core.camera import Shot
+from ..core.jobs import Job
+from ..formats import writers
+from ..formats.files import check_output
+from ..formats.writers.options import Options
+from .bake import bake
+from .blendfile import input_files
+from .stage import Choice
+
+
+def export(
+    scene: Any, choice: Choice, path: Path, format: str | None, options: Options
+) -> Job[Shot]:
+    """Without `format`, the suffix of `path` decides."""
+    inputs = input_files()
+    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises on a bad name)
+        check_output(path, inputs)
+    name = format or writers.format_for(path)
+    writers.find_format(name, options)  # refuse now, not after the bake
+    shot = yield from bake(scene, choice)
+    writers.save(shot, path, name, options._replace(file_stem=path.stem), inputs)
+    return shot

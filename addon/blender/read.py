@@ -1,0 +1,130 @@
+"""Reading evaluated cameras. Nothing here changes a scene."""
+
+from array import array
+from operator import attrgetter
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.camera import Camera, Shot
+from ..core.errors import GlcamError
+from ..core.settings import Film, Lens, check_settings, frustum_from_settings, without_scale
+from ..core.stereo import Stereo, stereo_eye
+from .blendfile import existing
+
+MONO = ("",)
+
+_lens = attrgetter(*Lens._fields)
+_stereo = attrgetter(*Stereo._fields)
+_film = attrgetter(*Film._fields)
+
+
+def read_film(scene: Any) -> Film:
+    return Film(*_film(scene.render))
+
+
+def scene_cameras(scene: Any) -> list[Any]:
+    return sorted((ob for ob in scene.objects if ob.type == "CAMERA"), key=lambda ob: ob.name)
+
+
+def active_camera(scene: Any) -> Any:
+    camera = scene.camera
+    if camera is not None and camera.type == "CAMERA":
+        return camera
+    cause = f"films through {camera.name!r}, which is no camera" if camera else "has no camera"
+    if cameras := scene_cameras(scene):
+        cause += "" if camera else " that is active"
+        raise GlcamError(f"scene {scene.name!r} {cause}; {existing(cameras)}")
+    raise GlcamError(f"scene {scene.name!r} {cause}; add one")
+
+
+def rendered_eyes(scene: Any) -> tuple[str, ...]:
+    render = scene.render
+    if not render.use_multiview:
+        return MONO
+    if render.views_format != "STEREO_3D":
+        raise GlcamError(
+            f"scene {scene.name!r} uses the Multi-View set-up, which glcam does not follow; "
+            "choose Stereo 3D, or turn Stereoscopy off and use --all-cameras"
+        )
+    eyes = tuple(eye for eye in ("left", "right") if render.views[eye].use)
+    if not eyes:
+        raise GlcamError(f"scene {scene.name!r} has both stereo views off; turn one on")
+    return eyes
+
+
+class Samples:
+    """Raw settings, gathered frame by frame as cheaply as bpy allows, then turned into cameras."""
+
+    def __init__(self, scene: Any) -> None:
+        self.scene = scene
+        self.eyes = rendered_eyes(scene)
+        self._rows: list[tuple[Any, ...]] = []
+        self._matrices = array("d")
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def add(self, frame: int, evaluated: Any, film: Film) -> None:
+        data, stereo = evaluated.data, None
+        if self.eyes is not MONO:
+            stereo = _stereo(data.stereo)
+            if data.stereo.use_spherical_stereo and data.type != "ORTHO":
+                raise GlcamError(
+                    f"camera {evaluated.name!r} uses spherical stereo, which no matrix describes; "
+                    "turn Spherical Stereo off"
+                )
+        self._rows.append((frame, evaluated.name, _lens(data), film, stereo))
+        m = evaluated.matrix_world
+        self._matrices.extend(m[0][:] + m[1][:] + m[2][:])
+
+    def raw(self, rows: slice) -> list[Any]:
+        """What was read for `rows`, to compare one way of evaluating with another."""
+        return [self._rows[rows], self._matrices[rows.start * 12 : rows.stop * 12]]
+
+    def settings(self, row: int) -> tuple[Lens, Film]:
+        _, _, lens, film, _ = self._rows[row]
+        return Lens(*lens), film
+
+    def cameras(self, eyes: tuple[str, ...]) -> Camera:
+        """One row for each sample and eye."""
+
+        def column(values: Any) -> Array:
+            return np.repeat(np.array(values), len(eyes), axis=0)
+
+        def columns(rows: tuple[Any, ...]) -> list[Array]:
+            if rows.count(rows[0]) == len(rows):  # most settings never change
+                return [np.full(len(rows) * len(eyes), value) for value in rows[0]]
+            return [column(values) for values in zip(*rows)]
+
+        frames, names, lenses, films, stereos = zip(*self._rows)
+        frame, name, eye = column(frames), column(names), np.tile(eyes, len(self))
+        lens, film = Lens(*columns(lenses)), Film(*columns(films))
+        matrix_world = np.tile(np.eye(4), (len(eye), 1, 1))
+        matrix_world[:, :3] = column(np.reshape(self._matrices, (-1, 3, 4)))
+        check_settings(lens, film, matrix_world, name, frame)
+
+        pose = without_scale(matrix_world)
+        if eyes is not MONO:
+            lens, pose = stereo_eye(lens, pose, Stereo(*columns(stereos)), eye)
+        width, height = film.size
+        frustum = frustum_from_settings(lens, film)
+        return Camera(frustum, width, height, pose, name, frame, eye, lens.lens)
+
+    def shot(self) -> Shot:
+        scene, units = self.scene, self.scene.unit_settings
+        return Shot(
+            self.cameras(self.eyes),
+            fps=scene.render.fps / scene.render.fps_base,
+            unit_scale=1.0 if units.system == "NONE" else units.scale_length,
+        )
+
+
+def read_live(scene: Any, depsgraph: Any) -> Samples:
+    """The active camera as the viewport has it now. Safe to call while drawing."""
+    samples = Samples(scene)
+    samples.add(
+        scene.frame_current, active_camera(scene).evaluated_get(depsgraph), read_film(scene)
+    )
+    return samples

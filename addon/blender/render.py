@@ -1,0 +1,144 @@
+"""Rendering the depth and position at each pixel's centre."""
+
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.camera import Camera
+from ..core.depth import eye_depth_from_window
+from ..core.errors import GlcamError
+from ..formats.images import openimageio, read_channels
+from .changes import Changes
+from .compat import EEVEE, load_openimageio, present
+from .probe import isolate_render, start_render
+from .stage import Stage
+from .surfaces import make_opaque
+
+ENGINES = {"cycles": "CYCLES", "workbench": "BLENDER_WORKBENCH", "eevee": EEVEE}
+NOTHING_HIT = 1e10  # what Blender's depth pass holds there
+
+
+class Renderer:
+    """Sets a stage up for data passes. The stage undoes it all when it ends."""
+
+    def __init__(self, stage: Stage, engine: str = "cycles", position: bool = False) -> None:
+        if engine not in ENGINES:
+            raise GlcamError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
+        load_openimageio()
+        openimageio()
+        self.stage, self.engine = stage, engine
+        scene, layer, changes = stage.scene, stage.layer, stage.changes
+        self.folder = Path(changes.enter_context(tempfile.TemporaryDirectory(prefix="glcam-")))
+
+        isolate_render(stage)
+        {"cycles": _cycles, "workbench": _workbench, "eevee": _eevee}[engine](stage, changes)
+        changes.set(scene, world=None)
+        changes.set(scene.render, engine=ENGINES[engine], use_motion_blur=False)
+        # Outside an uncropped region Blender leaves zeros, which are no depth: render it all.
+        changes.set(
+            scene.render, use_border=scene.render.use_border and scene.render.use_crop_to_border
+        )
+        for camera in stage.candidates:
+            if camera.type == "CAMERA":
+                changes.set(camera.data.dof, use_dof=False)
+
+        wanted = {"use_pass_combined", "use_pass_z", "use_pass_position" if position else ""}
+        passes = [p.identifier for p in layer.bl_rna.properties if not p.is_readonly]
+        changes.set(layer, **{p: p in wanted for p in passes if p.startswith("use_pass_")})
+        changes.set(layer, use_volumes=False, samples=0)
+
+        # Cache Result saves every pass as an uncompressed float EXR. Switching the output format
+        # to EXR would too, but that resets colour and video settings beyond repair.
+        preferences = bpy.context.preferences
+        changes.callback(setattr, preferences, "is_dirty", preferences.is_dirty)
+        changes.set(preferences.filepaths, render_cache_directory=str(self.folder))
+        changes.set(scene.render, use_render_cache=True)
+        self._eyes = {view.name: view.use for view in scene.render.views}
+
+        # Turning persistent data off frees it, so neither side sees what the other left there.
+        changes.set(scene.render, use_persistent_data=False)
+        changes.set(scene.render, use_persistent_data=True)
+
+    def depth(self, ob: Any, camera: Camera) -> Array:
+        """(height, width) float32 eye depth, +inf where nothing is hit."""
+        (depth,) = self._render(ob, camera, r"\.Depth\.(\w+\.)?Z$")
+        if not (depth > 0).all():
+            raise GlcamError("Blender left part of the depth pass empty; was the render stopped?")
+        limit = NOTHING_HIT
+        if self.engine != "cycles":  # EEVEE before 5.0 reports the far plane, to within rounding
+            limit = min(limit, eye_depth_from_window(1 - 2.0**-22, camera.frustum).item())
+        depth[depth >= limit] = np.inf
+        return depth
+
+    def positions(self, ob: Any, camera: Camera) -> tuple[Array, Array]:
+        """(height, width) eye depth as Blender has it, and (height, width, 3) world points."""
+        depth, *xyz = self._render(ob, camera, r"\.(Depth|Position)\.(\w+\.)?[XYZ]$")
+        return depth, np.stack(xyz, axis=-1)
+
+    def _render(self, ob: Any, camera: Camera, channels: str) -> list[Array]:
+        views = self.stage.scene.render.views
+        try:
+            if camera.eye:
+                views["left"].use, views["right"].use = camera.eye == "left", camera.eye == "right"
+            start_render(self.stage, ob)
+        finally:
+            if camera.eye:
+                views["left"].use, views["right"].use = self._eyes["left"], self._eyes["right"]
+        files = list(self.folder.glob("*.exr"))
+        if len(files) != 1:
+            raise GlcamError("Blender saved no render; check the space in the temporary folder")
+        passes = read_channels(files[0], channels)
+        files[0].unlink()
+        if not passes or passes[0].shape != (camera.height, camera.width):
+            raise GlcamError(
+                f"Blender rendered no {camera.width}x{camera.height} depth pass; "
+                "turn off any handler that changes the render settings"
+            )
+        return passes
+
+
+def _cycles(stage: Stage, changes: Changes) -> None:
+    if not hasattr(stage.scene, "cycles"):
+        raise GlcamError("the Cycles add-on is off; turn it on in Preferences > Add-ons")
+    cycles = stage.scene.cycles
+    changes.set(
+        cycles,
+        device="CPU",
+        samples=1,
+        time_limit=0,
+        sample_offset=0,
+        use_adaptive_sampling=False,
+        use_denoising=False,
+        max_bounces=0,
+        pixel_filter_type="GAUSSIAN",  # a box filter ignores its width
+        filter_width=0.01,
+        **present(cycles, use_guiding=False, use_sample_subset=False, use_pixel_jitter=False),
+    )
+    changes.set(stage.layer, pass_alpha_threshold=0)
+    changes.set(stage.layer.cycles, denoising_store_passes=False)
+    make_opaque(stage.layer, "CYCLES", changes)
+
+
+def _workbench(stage: Stage, changes: Changes) -> None:
+    display = stage.scene.display
+    changes.set(display, render_aa="OFF")
+    changes.set(
+        display.shading,
+        color_type="SINGLE",  # a colour with alpha would not write depth
+        show_xray=False,
+        show_backface_culling=False,
+        show_shadows=False,
+        use_dof=False,
+    )
+
+
+def _eevee(stage: Stage, changes: Changes) -> None:
+    eevee = stage.scene.eevee
+    changes.set(eevee, taa_render_samples=1, use_overscan=False)
+    changes.set(eevee, **present(eevee, use_motion_blur=False, use_raytracing=False))
+    changes.set(stage.scene.render, filter_size=0)
+    make_opaque(stage.layer, "EEVEE", changes)

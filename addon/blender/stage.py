@@ -1,0 +1,152 @@
+"""A scene borrowed for a job: stepped through frames, and handed back as it was."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+from ..core.errors import GlcamError, warn
+from ..core.frames import check_resolution, parse_frames
+from ..core.jobs import Job, Progress
+from . import dependencies
+from .blendfile import file_warnings, find_named
+from .changes import Changes
+from .compat import evaluated_layer
+from .probe import in_render
+from .read import Samples, active_camera, read_film, scene_cameras
+
+
+@dataclass(frozen=True)
+class Choice:
+    """Which pictures of a scene. The default is the active camera at the current frame."""
+
+    camera: str | None = None
+    all_cameras: bool = False
+    frames: str | Sequence[int] | None = None
+    resolution: tuple[int, int] | None = None
+    view_layer: str | None = None
+
+
+def chosen_frames(scene: Any, choice: Choice) -> list[int]:
+    if choice.frames is None:
+        return [scene.frame_current]
+    text = choice.frames if isinstance(choice.frames, str) else ",".join(map(str, choice.frames))
+    return parse_frames(text, range(scene.frame_start, scene.frame_end + 1, scene.frame_step))
+
+
+class Stage:
+    """Use through `staged`."""
+
+    def __init__(self, scene: Any, choice: Choice, changes: Changes) -> None:
+        self.scene, self.changes = scene, changes
+        self.frames = chosen_frames(scene, choice)
+        self.layer = _chosen_layer(scene, choice)
+        self.named = _named_cameras(scene, choice)  # empty: follow the active camera through cuts
+        self.simulation_start: int | None = None
+        self.is_isolated = False
+        self._frame: int | None = None
+
+    @cached_property
+    def candidates(self) -> list[Any]:
+        """Every camera that some frame may use."""
+        cut_to = [marker.camera for marker in self.scene.timeline_markers]
+        cameras = self.named or dict.fromkeys([self.scene.camera, *cut_to])
+        return [camera for camera in cameras if camera]
+
+    @cached_property
+    def dependencies(self) -> list[Any]:
+        return dependencies.reachable(self.candidates)
+
+    @cached_property
+    def render_differs(self) -> str | None:
+        return next(dependencies.why_render_differs(self.scene, self.dependencies), None)
+
+    def play_simulations(self, blocks: Any) -> None:
+        """From now on, reach each frame by playing up to it if `blocks` are simulated."""
+        self.simulation_start = dependencies.simulation_start(self.scene, blocks)
+
+    def go(self, frame: int) -> Job[None]:
+        if self.simulation_start is not None:
+            first = self.simulation_start
+            if self._frame is not None and first <= self._frame <= frame:
+                first = self._frame + 1
+            for step in range(first, frame):
+                self.scene.frame_set(step)
+                yield Progress("Simulating", step - first, frame - first)
+        self.scene.frame_set(frame)
+        self._frame = frame
+
+    def cameras(self) -> list[Any]:
+        """The camera objects that film the current frame."""
+        return self.named or [active_camera(self.scene)]
+
+    def evaluate(self, camera: Any, use: Any) -> None:
+        """Call `use(evaluated camera, depsgraph)` with the camera where a render has it."""
+        if self.render_differs:
+            in_render(self, camera, lambda graph: use(camera.evaluated_get(graph), graph))
+        else:
+            graph = evaluated_layer(self.layer)
+            use(camera.evaluated_get(graph), graph)
+
+    def sample(self, camera: Any, samples: Samples) -> Samples:
+        frame = self.scene.frame_current
+        self.evaluate(camera, lambda ob, _: samples.add(frame, ob, read_film(self.scene)))
+        return samples
+
+
+@contextmanager
+def staged(scene: Any, choice: Choice) -> Iterator[Stage]:
+    with Changes() as changes:
+        stage = Stage(scene, choice, changes)
+        evaluated_layer(stage.layer)
+        changes.callback(evaluated_layer, stage.layer)
+        changes.keep_unkeyed_values()
+        changes.keep(scene, "camera")
+        changes.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
+
+        if choice.resolution:
+            x, y = check_resolution(*choice.resolution)
+            changes.set(scene.render, resolution_x=x, resolution_y=y, resolution_percentage=100)
+        if stage.named:
+            for marker in scene.timeline_markers:
+                changes.set(marker, camera=None)
+        for camera in stage.candidates:
+            _make_evaluated(stage, camera)
+        stage.play_simulations(stage.dependencies)
+        try:
+            yield stage
+        except GlcamError as error:
+            raise GlcamError(". Also, ".join([str(error), *file_warnings()])) from error
+        for message in file_warnings():  # a driver is only blocked once it is evaluated
+            warn(message)
+
+
+def _make_evaluated(stage: Stage, camera: Any) -> None:
+    """The viewport leaves a disabled or excluded camera where it last was; a render moves it."""
+    stage.changes.set(camera, hide_viewport=False)
+    top = stage.scene.collection.objects
+    if not camera.visible_get(view_layer=stage.layer) and camera not in top.values():
+        if stage.scene.library:
+            raise GlcamError(f"camera {camera.name!r} is hidden in a linked scene; show it there")
+        top.link(camera)
+        stage.changes.callback(top.unlink, camera)
+
+
+def _chosen_layer(scene: Any, choice: Choice) -> Any:
+    """Without a compositor, Blender saves the first layer that it renders."""
+    if choice.view_layer:
+        return find_named(scene.view_layers, choice.view_layer, "view layer")
+    return next((layer for layer in scene.view_layers if layer.use), scene.view_layers[0])
+
+
+def _named_cameras(scene: Any, choice: Choice) -> list[Any]:
+    cameras = scene_cameras(scene)
+    if choice.camera is not None and choice.all_cameras:
+        raise GlcamError("one camera is named and all are asked for; choose one of the two")
+    if choice.camera is not None:
+        outside = [scene.camera] if scene.camera and scene.camera.type == "CAMERA" else []
+        return [find_named(dict.fromkeys([*cameras, *outside]), choice.camera, "camera")]
+    if choice.all_cameras:
+        return cameras or [active_camera(scene)]
+    return []

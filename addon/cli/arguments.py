@@ -1,0 +1,135 @@
+"""Commands and their options."""
+
+import argparse
+import math
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NoReturn
+
+from .. import __version__
+from ..core.conventions import APIS
+from ..core.depth_kinds import KINDS
+from ..core.errors import GlcamError
+from ..core.frames import parse_resolution
+from ..formats.writers import FORMATS
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # -1e-3 and -5..5 are not options
+
+    def error(self, message: str) -> NoReturn:
+        raise GlcamError(f"{message}; see '{self.prog} --help'")
+
+
+def number(text: str) -> float:
+    if not math.isfinite(value := float(text)):
+        raise ValueError(text)
+    return value
+
+
+def parse(argv: Sequence[str]) -> argparse.Namespace:
+    parser = Parser(
+        prog="glcam",
+        description="Blender cameras as verified OpenGL matrices, engine exports and exact depth.",
+        epilog="Exit status: 0 done, 1 a check found a mismatch, 2 bad input, 130 interrupted.",
+    )
+    parser.add_argument("--version", action="version", version=f"glcam {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    parsers = {}
+    for name, (summary, *groups) in COMMANDS.items():
+        parsers[name] = commands.add_parser(name, help=summary, description=summary)
+        for add_options in groups:
+            add_options(parsers[name])
+        parsers[name].add_argument("--json", action="store_true", help="print the result as JSON")
+    if not argv or argv[0] not in parsers:
+        return parser.parse_args(argv)
+    # Plain parsing would take no FILE.blend that follows an option.
+    return parsers[argv[0]].parse_intermixed_args(argv[1:], argparse.Namespace(command=argv[0]))
+
+
+def _scene(parser: Parser) -> None:
+    add = parser.add_argument
+    add("file", nargs="?", type=Path, metavar="FILE.blend", help="default: a demo scene")
+    add = parser.add_argument_group("which camera").add_argument
+    add("--scene", metavar="NAME", help="default: the file's active scene")
+    add("--camera", metavar="NAME", help="default: the active camera, through marker cuts")
+    add("--all-cameras", action="store_true", help="every camera of the scene")
+    add("--frames", help="12, 1..250, 1-250, 1..250x5, 1,5,9 or all (default: the current one)")
+    add("--resolution", type=parse_resolution, metavar="WxH", help="in place of the scene's")
+    add("--view-layer", metavar="NAME", help="default: the first that is rendered")
+    add("--enable-autoexec", action="store_true", help="let the file run its own Python")
+
+
+def _convention(parser: Parser) -> None:
+    add = parser.add_argument_group("which clip space").add_argument
+    add("--convention", choices=APIS, help="default: opengl")
+    add("--reversed-z", action="store_true", help="near at depth 1, far at 0")
+    add("--infinite-far", action="store_true", help="no far plane (perspective only)")
+
+
+def _verify(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--render", action="store_true", help="also check against a real render")
+    add("--tolerance", type=number, default=0.01, metavar="PIXELS", help="default: 0.01")
+
+
+def _export(parser: Parser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", default="-", metavar="PATH", help="default: -, which is stdout")
+    add("--format", choices=FORMATS, help="default: from the suffix, or json on stdout")
+    add("--depth-images", type=Path, metavar="PATTERN", help="nerf: the -o given to 'depth'")
+
+
+def _project(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--point", nargs=3, type=number, metavar=("X", "Y", "Z"), help="in world space")
+    add("--pixel", nargs=2, type=number, metavar=("U", "V"), help="from the top left corner")
+    add("--depth", type=number, metavar="D", help="the depth at --pixel")
+    add("--kind", choices=KINDS, default="linear", help="what --depth is (default: linear)")
+    add("--object", metavar="NAME", help="its box on screen and its depth range")
+
+
+def _depth(parser: Parser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="PATH",
+        help=".exr, .npy, .tif or .png; #### is the frame")  # fmt: skip
+    add("--kind", choices=KINDS, default="linear", help="default: linear")
+    add("--range", nargs="+", metavar="NEAR FAR | auto", help="for normalized and inverse")
+    add("--engine", choices=("cycles", "workbench", "eevee"), default="cycles",
+        help="default: cycles, the only exact one")  # fmt: skip
+    add("--points", type=Path, metavar="OUT.ply", help="also write the world-space point cloud")
+    add("--resume", action="store_true", help="render only the frames that are missing")
+
+
+def _linearize(parser: Parser) -> None:
+    add = parser.add_argument
+    add("image", type=Path, metavar="IMAGE", help="window depth as .exr, .tif, .npy or .png")
+    add("-o", "--output", type=Path, required=True, metavar="PATH")
+    add("--sidecar", type=Path, metavar="CAMERA.json", help="default: IMAGE.json, if there is one")
+    add("--near", type=number, help="in place of the sidecar's")
+    add("--far", type=number, help="in place of the sidecar's")
+    add("--orthographic", action="store_true", help="the buffer is linear in z")
+    add("--flip-y", action="store_true", help="the bottom row is first, as glReadPixels has it")
+
+
+def _precision(parser: Parser) -> None:
+    add = parser.add_argument
+    add("--plot", type=Path, metavar="OUT.svg", help="draw the depth curves and the gaps")
+    add("--fit", action="store_true", help="propose the tightest clip range for the frames")
+    add(
+        "--gap", type=number, metavar="D", help="surfaces this close must not fight (default: 1 mm)"
+    )
+
+
+COMMANDS: dict[str, tuple[Any, ...]] = {
+    "show": ("print a camera's settings, frustum and matrices", _scene, _convention),
+    "verify": ("check the matrices against Blender", _verify, _scene),
+    "export": ("write cameras for another program", _export, _scene, _convention),
+    "project": ("follow a point, a pixel or an object", _project, _scene, _convention),
+    "depth": ("render depth images", _depth, _scene, _convention),
+    "linearize": ("turn an engine's depth buffer into linear depth", _linearize, _convention),
+    "precision": ("show what a depth buffer resolves at each distance", _precision, _scene),
+}

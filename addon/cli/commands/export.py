@@ -1,0 +1,21 @@
+from argparse import Namespace
+from pathlib import Path
+
+from ...formats import writers
+from ...formats.writers.options import Options
+from ..console import Console
+from . import Outcome, chosen_convention, open_scene
+
+
+def run(args: Namespace, console: Console) -> Outcome:
+    scene, choice = open_scene(args)
+    from ...blender.bake import bake
+    from ...blender.export import export
+
+    options = Options(chosen_convention(args), args.depth_images)
+    if args.output == "-":
+        shot = console.follow(bake(scene, choice))
+        return Outcome("", {}, raw=writers.as_text(shot, args.format or "json", options))
+    shot = console.follow(export(scene, choice, Path(args.output), args.format, options))
+    count = f"{len(shot)} cameras" if len(shot) > 1 else "1 camera"
+    return Outcome(f"Wrote {count} to {args.output}", {"file": args.output, "cameras": len(shot)})

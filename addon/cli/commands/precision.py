@@ -1,0 +1,35 @@
+from argparse import Namespace
+
+from ...core.errors import GlcamError, warn
+from ...formats.files import check_output, write_files
+from ...formats.plot import precision_figure
+from ...formats.precision_report import fit_text, precision_data, precision_text
+from ..console import Console
+from . import Outcome, open_scene
+
+
+def run(args: Namespace, console: Console) -> Outcome:
+    scene, choice = open_scene(args)
+    from ...blender.bake import bake
+    from ...blender.blendfile import input_files
+    from ...blender.clip_range import fit_clip_ranges
+
+    if args.plot:
+        check_output(args.plot, input_files())
+        if args.plot.suffix.lower() != ".svg":
+            raise GlcamError(f"the plot is SVG; end {args.plot.name!r} in .svg")
+    shot = console.follow(bake(scene, choice))
+    first, every = shot[0], shot.cameras.frustum
+    if (every.near != first.frustum.near).any() or (every.far != first.frustum.far).any():
+        warn(f"the clip range varies; the table is for {first.name!r} at frame {first.frame}")
+    data = precision_data(first.frustum, 0.001 / shot.unit_scale if args.gap is None else args.gap)
+    pages = [precision_text(data)]
+    if args.fit:
+        fits = console.follow(fit_clip_ranges(scene, choice))
+        pages += [f"{name}: {fit_text(fit)}" for name, fit in fits.items()]
+        data["fits"] = [{"camera": n, **f._asdict(), "gain": f.gain} for n, f in fits.items()]
+        data["fit"] = data["fits"][0]
+    if args.plot:
+        write_files({args.plot: precision_figure(first.frustum).as_svg()})
+        pages.append(f"Wrote {args.plot}")
+    return Outcome("\n\n".join(pages), data)

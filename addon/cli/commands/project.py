@@ -1,0 +1,77 @@
+from argparse import Namespace
+from typing import Any
+
+import numpy as np
+
+from ...core.camera import Camera
+from ...core.conventions import Convention
+from ...core.depth_kinds import KINDS, Encoding
+from ...core.errors import GlcamError
+from ...core.pipeline import project, unproject
+from ...formats import report
+from ..console import Console
+from . import Outcome, chosen_convention, open_scene
+
+Result = tuple[report.Rows, dict[str, Any]]
+
+
+def run(args: Namespace, console: Console) -> Outcome:
+    if sum(each is not None for each in (args.point, args.pixel, args.object)) != 1:
+        raise GlcamError("give one of --point X Y Z, --pixel U V --depth D, or --object NAME")
+    if (args.pixel is None) != (args.depth is None):
+        raise GlcamError("--pixel and --depth go together; give both")
+    scene, choice = open_scene(args)
+    from ...blender.bake import bake
+    from ...blender.geometry import measure
+
+    convention = chosen_convention(args)
+    if args.object is not None:
+        extents = console.follow(measure(scene, choice, args.object, convention))
+        results = [(camera, _object(extent)) for camera, extent in extents]
+    else:
+        shot = console.follow(bake(scene, choice))
+        follow = _point if args.point else _pixel
+        results = [(camera, follow(args, camera, convention)) for camera in shot]
+
+    text = "\n\n".join(
+        report.section(report.title(camera), report.table_lines(rows))
+        for camera, (rows, _) in results
+    )
+    entries = [
+        {"frame": camera.frame, "camera": camera.name, "stereo_eye": camera.eye or None, **data}
+        for camera, (_, data) in results
+    ]
+    return Outcome(text, {**entries[0], "frames": entries} if len(entries) > 1 else entries[0])
+
+
+def _point(args: Namespace, camera: Camera, convention: Convention) -> Result:
+    with np.errstate(over="ignore", invalid="ignore"):
+        stages = project(camera, args.point, convention)
+    data = {
+        name: _finite(getattr(stages, name)) for name in ("world", "eye", "clip", "ndc", "pixel")
+    }
+    data.update(window_depth=_finite(stages.window[2]), inside=bool(stages.inside))
+    return report.stage_rows(stages, convention), data
+
+
+def _pixel(args: Namespace, camera: Camera, convention: Convention) -> Result:
+    if not KINDS[args.kind].is_length and not 0 <= args.depth <= 1:
+        raise GlcamError(f"{args.kind} depth runs from 0 to 1, and {args.depth:g} does not")
+    depth = float(Encoding(args.kind, convention).decode(args.depth, camera, args.pixel))
+    if not 0 < depth < np.inf:
+        raise GlcamError(
+            f"the depth {depth:g} is no place in front of the camera; give one above 0"
+        )
+    world = unproject(camera, args.pixel, depth)
+    rows = [("Pixel", report.numbers(args.pixel)), ("Depth", report.number(depth))]
+    return [*rows, ("World", report.numbers(world))], {"world": _finite(world), "depth": depth}
+
+
+def _object(extent: Any) -> Result:
+    if extent is None:
+        return [("Box", "none: the object is outside the frustum")], {"box": None, "depth": None}
+    return report.extent_rows(extent), {"box": extent.box, "depth": extent.depth}
+
+
+def _finite(values: Any) -> Any:
+    return values.tolist() if np.isfinite(values).all() else None

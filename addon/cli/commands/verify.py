@@ -1,0 +1,27 @@
+from argparse import Namespace
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from ...formats.report import section
+from ..console import Console
+from . import Outcome, open_scene
+
+if TYPE_CHECKING:
+    from ...blender.verify import Verdict
+
+
+def run(args: Namespace, console: Console) -> Outcome:
+    scene, choice = open_scene(args)
+    from ...blender.verify import read_and_verify
+
+    _, verdict = console.follow(read_and_verify(scene, choice, args.render, args.tolerance))
+    return Outcome(verdict_text(verdict), verdict_data(verdict), verdict.ok)
+
+
+def verdict_text(verdict: "Verdict") -> str:
+    count = f", over {verdict.pictures} frames and cameras" if verdict.pictures > 1 else ""
+    return section(verdict.headline() + count, verdict.details())
+
+
+def verdict_data(verdict: "Verdict") -> dict[str, Any]:
+    return {"ok": verdict.ok, "error_px": verdict.error_px, **asdict(verdict)}

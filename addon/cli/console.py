@@ -1,0 +1,124 @@
+"""The terminal while a command runs: Blender's chatter off, progress on, Ctrl-C made safe."""
+
+import ctypes
+import io
+import os
+import re
+import signal
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import (
+    ExitStack,
+    closing,
+    contextmanager,
+    redirect_stderr,
+    redirect_stdout,
+    suppress,
+)
+from typing import Any
+
+from ..core.jobs import Job, Progress, T
+
+
+def printable(text: str) -> str:
+    """Keep names from steering the terminal, or from failing in its encoding."""
+    text = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", lambda match: ascii(match[0])[1:-1], text)
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+class Console(ExitStack):
+    """Blender's C code writes to the file descriptors, so those are what is redirected.
+
+    Setting GLCAM_DEBUG sends the chatter to stderr instead of dropping it.
+    """
+
+    def __enter__(self) -> "Console":
+        _flush()
+        self._stderr = sys.stderr
+        if _is_descriptor(sys.stderr, 2):
+            copy = os.fdopen(os.dup(2), "w", encoding=sys.stderr.encoding, errors="replace")
+            self._stderr = self.enter_context(copy)
+        sink = os.dup(2) if os.environ.get("GLCAM_DEBUG") else os.open(os.devnull, os.O_WRONLY)
+        chatter = self.enter_context(os.fdopen(sink, "w", errors="replace"))
+        for descriptor in (1, 2):
+            saved = os.dup(descriptor)
+            self.callback(os.close, saved)
+            self.callback(os.dup2, saved, descriptor)
+            os.dup2(sink, descriptor)
+        self.callback(_flush)
+        self.enter_context(redirect_stdout(chatter))
+        self.enter_context(redirect_stderr(chatter))
+        self._started: dict[str, float] = {}
+        self._shown = time.monotonic()
+        return self
+
+    def say(self, text: str) -> None:
+        print(f"glcam: {printable(text)}", file=self._stderr, flush=True)
+
+    def follow(self, job: Job[T]) -> T:
+        """Run a job with progress on stderr. Ctrl-C stops it between two steps."""
+        with _deferred_interrupt() as interrupts, closing(job):
+            try:
+                while not interrupts:
+                    self._show(next(job))
+            except StopIteration as end:
+                return end.value
+            finally:
+                if self._stderr.isatty():
+                    print("\r\x1b[K", end="", file=self._stderr, flush=True)
+        raise KeyboardInterrupt
+
+    def _show(self, progress: Progress) -> None:
+        now = time.monotonic()
+        elapsed = now - self._started.setdefault(progress.task, now)
+        on_terminal = self._stderr.isatty()
+        if progress.total > 1 and progress.done and now - self._shown > (0.1 if on_terminal else 1):
+            self._shown = now
+            line = progress.describe(elapsed)
+            self._stderr.write(f"\r\x1b[K{line}" if on_terminal else f"{line}\n")
+            self._stderr.flush()
+
+    @staticmethod
+    def write_raw(text: str) -> None:
+        """A file's text on stdout, with the bytes that the file would have."""
+        if hasattr(sys.stdout, "buffer"):
+            sys.stdout.buffer.write(text.encode())
+        else:
+            sys.stdout.write(text)
+
+
+@contextmanager
+def _deferred_interrupt() -> Iterator[list[int]]:
+    """Blender swallows an exception raised in its callbacks, and would save half a render."""
+    interrupts: list[int] = []
+
+    def note(number: int, _: Any) -> None:
+        if interrupts:  # the second time, the user means now
+            raise KeyboardInterrupt
+        interrupts.append(number)
+
+    if threading.current_thread() is not threading.main_thread():
+        yield interrupts
+        return
+    before = signal.signal(signal.SIGINT, note)
+    try:
+        yield interrupts
+    finally:
+        signal.signal(signal.SIGINT, signal.default_int_handler if before is None else before)
+
+
+def _is_descriptor(stream: Any, descriptor: int) -> bool:
+    try:
+        return stream.fileno() == descriptor
+    except (AttributeError, io.UnsupportedOperation):
+        return False
+
+
+def _flush() -> None:
+    sys.stdout.flush()
+    sys.stderr.flush()
+    with suppress(OSError):
+        ctypes.CDLL("ucrtbase" if os.name == "nt" else None).fflush(None)

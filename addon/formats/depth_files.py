@@ -1,0 +1,120 @@
+"""A depth image, its sidecar and its point cloud, written together."""
+
+import hashlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.camera import Camera, Shot
+from ..core.conventions import Convention
+from ..core.depth_kinds import KINDS, Encoding
+from ..core.errors import GlcamError, warn
+from .document import as_document, as_json
+from .files import replacing
+from .images import file_type, write_image
+from .ply import write_points
+
+PNG_STEPS = 65535
+
+
+class DepthFiles(NamedTuple):
+    image: Path
+    points: Path | None = None
+
+    @property
+    def sidecar(self) -> Path:
+        return self.image.with_name(self.image.name + ".json")
+
+    @property
+    def paths(self) -> list[Path]:
+        """The sidecar is last: it appears only once the files that it vouches for are there."""
+        return [path for path in (self.image, self.points, self.sidecar) if path]
+
+
+def write_depth(
+    files: DepthFiles,
+    depth: Array,
+    shot: Shot,
+    encoding: Encoding,
+    about: Mapping[str, Any],
+    camera_is_known: bool = True,
+) -> None:
+    """Write (height, width) eye depth seen by the one camera of `shot`.
+
+    Of a camera that is not known, only the clip range is recorded.
+    """
+    camera, kind = shot[0], file_type(files.image)
+    image = encoding.encode(depth, camera)
+    scale, no_hit = 1.0, encoding.no_hit
+    if kind == "png" and KINDS[encoding.kind].is_length:
+        scale, no_hit = 1e-3 / shot.unit_scale, 0
+        image = _as_millimetres(image, scale, files.image)
+    elif kind == "png":
+        scale, no_hit = 1 / PNG_STEPS, no_hit * PNG_STEPS
+        image = np.rint(image.astype(float) * PNG_STEPS).astype(np.uint16)
+
+    near, far = encoding.near_far(camera)
+    clamped = int(((depth < near) | ((depth > far) & np.isfinite(depth))).sum())
+    if encoding.range and clamped:
+        warn(f"depth outside the range {near:g} to {far:g} was clamped; --range auto holds it all")
+    with replacing(*files.paths) as drafts:
+        write_image(drafts[0], kind, image, _exr_matrices(camera) if camera_is_known else {})
+        if files.points:
+            write_points(drafts[1], depth, camera)
+        entry = {
+            "file": files.image.name,
+            "kind": encoding.kind,
+            "meaning": f"stored value * scale is {KINDS[encoding.kind].meaning}; top row first",
+            "scale": scale,
+            "no_hit": "inf" if no_hit == np.inf else no_hit,
+            "near": near,
+            "far": far if far < np.inf else "inf",
+            "range": encoding.range,
+            "clamped_pixels": clamped if encoding.range else 0,
+            "sha256": checksum(drafts[0]),
+            **about,
+        }
+        document = {**as_document(shot, encoding.convention), "depth": entry}
+        if not camera_is_known:
+            document["frames"] = []
+        drafts[-1].write_text(as_json(document), encoding="utf-8")
+
+
+def checksum(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            digest.update(block)
+    return digest.hexdigest()
+
+
+def visible_range(depth: Array) -> tuple[float, float]:
+    """The nearest and farthest hit; (inf, -inf) where there is none."""
+    hit = np.isfinite(depth)
+    return float(depth.min()), float(depth.max(where=hit, initial=-np.inf))
+
+
+def _as_millimetres(lengths: Array, millimetre: float, path: Path) -> Array:
+    stored = np.rint(lengths.astype(float) / millimetre)
+    lowest, highest = visible_range(stored)
+    if lowest < 1 or highest > PNG_STEPS:
+        metres = visible_range(lengths)[highest > PNG_STEPS] / millimetre / 1000
+        raise GlcamError(
+            f"a depth of {metres:.5g} m does not fit {path.name}: a millimetre PNG holds 0.001 to "
+            "65.535 m; write .exr, .tif or .npy, or use --kind normalized"
+        )
+    return np.where(np.isfinite(stored), stored, 0).astype(np.uint16)
+
+
+def _exr_matrices(camera: Camera) -> dict[str, Array]:
+    """OpenEXR's camera is left-handed, NDC is 0 to 1 from the top left, and vectors are rows."""
+    direct3d = Convention("direct3d")
+    to_corner = np.array([[0.5, 0, 0, 0.5], [0, -0.5, 0, 0.5], [0, 0, 1, 0], [0, 0, 0, 1]])
+    view = camera.view(direct3d)
+    return {
+        "worldToCamera": view.T,
+        "worldToNDC": (to_corner @ camera.projection(direct3d) @ view).T,
+    }

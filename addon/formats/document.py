@@ -1,0 +1,78 @@
+"""The camera document: what `export` writes as JSON, and every depth sidecar begins with."""
+
+import json
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.camera import Shot
+from ..core.conventions import Convention
+from ..core.frustum import PLANES
+
+VERSION = 1
+USAGE = (
+    "clip = projection @ view @ world, with column vectors; matrices are stored as rows. "
+    "K has y down and (0, 0) at the top left corner of the image."
+)
+
+
+def usage(convention: Convention) -> str:
+    return " ".join([USAGE, f"{convention.describe()}.", *convention.requirements()])
+
+
+def columns(shot: Shot, convention: Convention) -> dict[str, Array]:
+    """Everything that the document says of its frames, as arrays with one row for each."""
+    cameras, frustum = shot.cameras, shot.cameras.frustum
+    return {
+        "frame": cameras.frame,
+        "camera": cameras.name,
+        "eye": cameras.eye,
+        "type": np.where(frustum.orthographic, "orthographic", "perspective"),
+        "width": cameras.width,
+        "height": cameras.height,
+        "frustum": np.stack(frustum.planes, axis=-1),
+        "focal_length_mm": np.where(frustum.orthographic, np.nan, cameras.focal_length_mm),
+        "fov_x_deg": frustum.fov_x_deg,
+        "fov_y_deg": frustum.fov_y_deg,
+        "projection": cameras.projection(convention),
+        "view": cameras.view(convention),
+        "K": cameras.K,
+    }
+
+
+def as_document(shot: Shot, convention: Convention) -> dict[str, Any]:
+    table = {key: values.tolist() for key, values in columns(shot, convention).items()}
+    frames = [dict(zip(table, row)) for row in zip(*table.values())]
+    for entry in frames:
+        entry.update(eye=entry["eye"] or None, frustum=dict(zip(PLANES, entry["frustum"])))
+        if entry["type"] == "orthographic":
+            entry.update(dict.fromkeys(("focal_length_mm", "fov_x_deg", "fov_y_deg", "K")))
+    return {
+        "format": "glcam",
+        "version": VERSION,
+        "usage": usage(convention),
+        "unit_scale": shot.unit_scale,
+        "fps": shot.fps,
+        "convention": asdict(convention),
+        "frames": frames,
+    }
+
+
+def as_json(result: dict[str, Any]) -> str:
+    """Strict JSON with a line for each key, so that a matrix stays on one line."""
+
+    def block(mapping: dict[str, Any], indent: str) -> str:
+        lines = (f'{indent}  "{key}": {inline(value, indent)}' for key, value in mapping.items())
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+
+    def inline(value: Any, indent: str) -> str:
+        if indent == "" and isinstance(value, dict):
+            return block(value, "  ")
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            inner = indent + "    "
+            return "[\n" + ",\n".join(inner + block(v, inner) for v in value) + f"\n{indent}  ]"
+        return json.dumps(value, allow_nan=False)
+
+    return block(result, "") + "\n"

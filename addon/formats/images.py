@@ -1,0 +1,116 @@
+"""One-channel images in EXR, TIFF, PNG and NPY, through OpenImageIO and numpy."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import GlcamError
+
+FILE_TYPES = {".exr": "openexr", ".npy": "numpy", ".tif": "tiff", ".tiff": "tiff", ".png": "png"}
+
+
+def file_type(path: Path) -> str:
+    if path.suffix.lower() not in FILE_TYPES:
+        raise GlcamError(f"{path.name!r} is no depth file type; end it in .exr, .npy, .tif or .png")
+    return FILE_TYPES[path.suffix.lower()]
+
+
+def openimageio() -> Any:
+    try:
+        import OpenImageIO
+    except ImportError as error:
+        raise GlcamError(
+            "this Blender has no OpenImageIO: for the bpy 4.2 or 4.3 wheel, run pip install "
+            '"OpenImageIO<3.1" "numpy<2"; for Debian\'s Blender, install python3-openimageio'
+        ) from error
+    return OpenImageIO
+
+
+def write_image(path: Path, kind: str, image: Array, matrices: Mapping[str, Array]) -> None:
+    """Write a (height, width) float32 or uint16 image without loss. Only EXR keeps `matrices`."""
+    if kind == "numpy":
+        with path.open("wb") as file:
+            np.save(file, image)
+        return
+    oiio = openimageio()
+    height, width = image.shape
+    spec = oiio.ImageSpec(width, height, 1, "uint16" if image.dtype == np.uint16 else "float")
+    spec.attribute("DateTime", "1970:01:01 00:00:00")  # the same depth gives the same bytes
+    if kind == "openexr":
+        spec.channelnames, spec.z_channel = ("Z",), 0
+        spec.attribute("compression", "zip")
+        for name, matrix in matrices.items():
+            spec.attribute(name, oiio.TypeMatrix, tuple(matrix.ravel()))
+    output = oiio.ImageOutput.create(kind)
+    written = output.open(str(path), spec) and output.write_image(image[..., None])
+    if not (output.close() and written):
+        raise OSError(output.geterror())
+
+
+def read_image(path: Path) -> Array:
+    """The one channel of a depth image, (height, width), in the type in which it is stored."""
+    if not path.is_file():
+        raise GlcamError(f"cannot read {path}: no such file; check the path")
+    pixels, names = _read_numpy(path) if file_type(path) == "numpy" else _read_pixels(path)
+    if pixels.ndim == 2 and pixels.size:
+        return pixels
+    if pixels.ndim != 3 or not pixels.size or not (names or pixels.shape[2] <= 4):
+        raise GlcamError(f"{path} holds an array of shape {pixels.shape}, which is no image")
+    for index, name in enumerate(names):
+        if re.fullmatch(r"Z|D|.*depth(\.\w)?", name, re.IGNORECASE):
+            return pixels[..., index]
+    first, others = pixels[..., :1], pixels[..., 1:3] if pixels.shape[2] > 2 else pixels[..., :0]
+    if others.any() and (others != first).any():
+        raise GlcamError(
+            f"the channels of {path} differ, so it is no plain depth; save one channel"
+        )
+    return first[..., 0]
+
+
+def _read_numpy(path: Path) -> tuple[Array, list[str]]:
+    try:
+        mapped = np.load(path, mmap_mode="r")  # so that a false header cannot claim all memory
+        return np.array(mapped.view()), []
+    except Exception as error:  # numpy's header parser lets several kinds through
+        raise GlcamError(f"cannot read {path} as a numpy array: {error}") from error
+
+
+def _read_pixels(path: Path) -> tuple[Array, list[str]]:
+    source = _open(path)
+    try:
+        spec = source.spec()
+        pixels = source.read_image(0, 0, 0, spec.nchannels, spec.format)
+        if pixels is None:
+            raise GlcamError(f"{path} is cut off or damaged: {source.geterror()}")
+        return pixels, list(spec.channelnames)
+    finally:
+        source.close()
+
+
+def _open(path: Path) -> Any:
+    oiio = openimageio()
+    config = oiio.ImageSpec()
+    config.attribute("oiio:UnassociatedAlpha", 1)  # or depth would be multiplied by alpha
+    source = oiio.ImageInput.open(str(path), config)
+    if source is None:
+        raise GlcamError(f"cannot read {path} as an image: {oiio.geterror()}")
+    return source
+
+
+def read_channels(path: Path, pattern: str) -> list[Array]:
+    """The float32 channels whose names match `pattern`, from every part of the file."""
+    source = _open(path)
+    try:
+        found, part = {}, 0
+        while source.seek_subimage(part, 0):
+            for index, name in enumerate(source.spec().channelnames):
+                if re.search(pattern, name):
+                    found[name] = source.read_image(part, 0, index, index + 1, "float")[..., 0]
+            part += 1
+        return [found[name] for name in sorted(found)]
+    finally:
+        source.close()

@@ -1,0 +1,125 @@
+"""From a depth buffer captured in an engine to linear depth."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.camera import Camera, Shot
+from ..core.conventions import Convention
+from ..core.depth import eye_depth_from_window
+from ..core.depth_kinds import Encoding
+from ..core.errors import GlcamError, warn
+from ..core.frustum import Frustum
+from ..core.precision import Buffer, smallest_gap
+from .depth_files import DepthFiles, visible_range, write_depth
+from .files import check_output
+from .images import file_type, read_image
+from .readers.document import read_document
+from .readers.text import load_json, read_text
+
+
+class Stated(NamedTuple):
+    """What the user says of the buffer. Each part that is given overrules the sidecar."""
+
+    sidecar: Path | None = None
+    near: float | None = None
+    far: float | None = None
+    orthographic: bool = False
+    convention: str | None = None
+    reversed_z: bool = False
+    infinite_far: bool = False
+    flip_y: bool = False
+
+
+def linearize(image: Path, output: Path, stated: Stated) -> tuple[float, float] | None:
+    """Write linear depth, and return its nearest and farthest value if anything was hit."""
+    file_type(output)
+    own, files = DepthFiles(image).sidecar, DepthFiles(output)
+    sidecar = stated.sidecar or (own if own.exists() else None)
+    for path in files.paths:
+        check_output(path, [image, sidecar or image])
+    stored = read_image(image)
+    shot, convention = _read_sidecar(sidecar) if sidecar else (None, Convention())
+    convention = Convention(
+        stated.convention or convention.name,
+        stated.reversed_z or convention.reversed_z,
+        stated.infinite_far or convention.infinite_far,
+    )
+    frustum = _frustum(shot, stated, convention)
+    window, bits = _window_depth(stored[::-1] if stated.flip_y else stored, image)
+
+    depth = eye_depth_from_window(window, frustum, convention)
+    depth[window == (0 if convention.reversed_z else 1)] = np.inf
+    nearest, farthest = visible_range(depth)
+    if nearest > farthest:
+        warn(f"every pixel of {image.name} is on the far plane; is --reversed-z right?")
+    elif bits:
+        gap = smallest_gap(farthest, frustum.clipped_for(convention), Buffer(bits))
+        if bits < 16 or gap > 0.01 * abs(farthest):
+            warn(
+                f"{image.name} has only {bits} bits, so one step is {gap:.3g} at depth "
+                f"{farthest:.4g}; capture the buffer as 32-bit float"
+            )
+
+    height, width = depth.shape
+    known = (
+        shot is not None
+        and len(shot) == 1
+        and (shot[0].width, shot[0].height) == (width, height)
+        and shot[0].frustum.orthographic == frustum.orthographic
+    )
+    camera = replace(shot[0], frustum=frustum) if shot and known else Camera(frustum, width, height)
+    shot = replace(shot or Shot(camera), cameras=camera)
+    write_depth(files, depth, shot, Encoding("linear", convention), {"source": image.name}, known)
+    return (nearest, farthest) if nearest <= farthest else None
+
+
+def _read_sidecar(path: Path) -> tuple[Shot, Convention]:
+    document = load_json(read_text(path))
+    entry = document.get("depth") if isinstance(document, dict) else None
+    if isinstance(entry, dict) and entry.get("kind") != "window":
+        raise GlcamError(f"{path.name} says that this is {entry.get('kind')} depth, not a buffer")
+    return read_document(document)
+
+
+def _frustum(shot: Shot | None, stated: Stated, convention: Convention) -> Frustum:
+    near, far = stated.near, stated.far
+    if shot is None:
+        if near is None or (far is None and not convention.infinite_far):
+            raise GlcamError("the clip range is unknown; give --near and --far, or --sidecar")
+        return Frustum.symmetric(
+            1.0, 1.0, near, np.inf if far is None else far, stated.orthographic
+        )
+    every, first = shot.cameras.frustum, shot[0].frustum
+    open_questions = [(every.near, near), (every.far, far), (every.orthographic * 1, None)]
+    if any(given is None and np.ptp(values) for values, given in open_questions):
+        raise GlcamError("the sidecar's cameras differ in their depth; export only this frame")
+    first = replace(first, orthographic=first.orthographic or stated.orthographic)
+    return first.with_clip(first.near if near is None else near, first.far if far is None else far)
+
+
+def _window_depth(stored: Array, path: Path) -> tuple[Array, int | None]:
+    """Values from 0 to 1, and their bits if those are fewer than a real buffer has."""
+    kind, size = stored.dtype.kind, stored.dtype.itemsize
+    if kind == "u" and size <= 2:
+        return stored / (256.0**size - 1), 8 * size
+    if kind != "f":
+        raise GlcamError(
+            f"{path.name} holds {stored.dtype} values, whose scale is unknown; "
+            "divide by the buffer's largest value and save as float"
+        )
+    window = stored.astype(float)
+    if not ((window >= 0) & (window <= 1)).all():
+        found = "NaN" if np.isnan(window).any() else f"{window.min():.4g} to {window.max():.4g}"
+        raise GlcamError(
+            f"{path.name} holds {found}, but window depth runs from 0 to 1; "
+            "it may be linear or NDC depth"
+        )
+    if size == 2:
+        return window, 11
+    steps = window[(window > 0) & (window < 1)] * 255
+    was_8_bit = steps.size and np.ptp(steps) and np.abs(steps - np.rint(steps)).max() < 1e-4
+    return window, 8 if was_8_bit else None

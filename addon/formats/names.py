@@ -1,0 +1,43 @@
+"""Users' names as identifiers and literals, and the file names of a sequence."""
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterable
+from pathlib import Path
+
+FRAME_MARK = re.compile(r"#+(?!.*#)")  # the last run of #, as in Blender
+
+
+def identifiers(names: Iterable[str]) -> list[str]:
+    """An ASCII identifier for each name, distinct even where case is ignored."""
+    taken: set[str] = set()
+    result = []
+    for name in names:
+        plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
+        base = "_".join(re.findall(r"[A-Za-z0-9]+", plain))
+        base = base if base[:1].isalpha() else f"Camera_{base}".rstrip("_")
+        candidate, number = base, 1
+        while candidate.lower() in taken:
+            number += 1
+            candidate = f"{base}_{number}"
+        taken.add(candidate.lower())
+        result.append(candidate)
+    return result
+
+
+def literal(text: str) -> str:
+    """A quoted ASCII string for JavaScript and C#, which cannot close a comment or a script tag."""
+    return re.sub(r"[*<]", lambda match: f"\\u{ord(match[0]):04x}", json.dumps(text))
+
+
+def picture_path(
+    pattern: Path, frame: int, eye: str = "", camera: str = "", is_sequence: bool = False
+) -> Path:
+    """`pattern` with #### as the frame, then the camera's identifier (in a rig) and _L or _R."""
+    stem = pattern.stem
+    if is_sequence and "#" not in stem:
+        stem += "_####"
+    stem = FRAME_MARK.sub(lambda mark: f"{frame:0{len(mark[0])}d}", stem)
+    tags = [tag for tag in (camera, eye[:1].upper()) if tag]
+    return pattern.with_name("_".join([stem, *tags]) + pattern.suffix)

@@ -1,0 +1,29 @@
+"""The world-space point cloud of a depth image, as binary PLY."""
+
+from pathlib import Path
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.camera import Camera
+from ..core.depth_kinds import row_bands
+from ..core.pipeline import pixel_centers, unproject
+
+
+def write_points(path: Path, depth: Array, camera: Camera) -> None:
+    """One point for each pixel of (height, width) eye depth that hit something."""
+    header = [
+        "ply",
+        "format binary_little_endian 1.0",
+        "comment glcam point cloud in Blender world space, Z up",
+        f"element vertex {np.isfinite(depth).sum()}",
+        *(f"property float {axis}" for axis in "xyz"),
+        "end_header\n",
+    ]
+    with path.open("wb") as file:
+        file.write("\n".join(header).encode())
+        for band in row_bands(*depth.shape):
+            z = depth[band.start : band.stop]
+            hit = np.isfinite(z)
+            points = unproject(camera, pixel_centers(camera.width, band)[hit], z[hit])
+            file.write(points.astype("<f4").tobytes())

@@ -1,0 +1,88 @@
+"""The one place where users' bytes become text, and text becomes JSON."""
+
+import codecs
+import json
+import re
+import sys
+from pathlib import Path
+from typing import Any
+
+from ...core.errors import GlcamError
+
+MAX_BYTES = 2**30  # a 100,000-frame camera document is under a tenth of this
+MAX_NESTING = 64
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def read_text(path: Path) -> str:
+    """The text of a file, or of stdin for `-`."""
+    try:
+        if str(path) == "-":
+            data = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1)
+            _check_size(len(data), "the input")
+        else:
+            _check_size(path.stat().st_size, str(path))
+            with path.open("rb") as file:
+                data = file.read(MAX_BYTES)  # a device has no size, and no end
+    except OSError as error:
+        raise GlcamError(f"cannot read {path}: {error.strerror}; check the path") from error
+    return tidy(data) if isinstance(data, str) else decode(data)
+
+
+def decode(data: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    even, odd = data[:512:2].count(0), data[1:512:2].count(0)
+    if encoding == "utf-8" and abs(even - odd) > min(len(data), 512) / 4:  # UTF-16 with no mark
+        encoding = "utf-16-be" if even > odd else "utf-16-le"
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError:
+        # Numbers are the same in every code page, so a wrong guess can only garble a name.
+        text = data.decode("cp1252" if encoding == "utf-8" else encoding, errors="replace")
+    return tidy(text)
+
+
+def tidy(text: str) -> str:
+    """No byte-order marks, and one kind of line end."""
+    text = text.replace("\ufeff", "").rstrip("\x1a\0")
+    if "\0" in text:
+        raise GlcamError("the input is binary, not text; give a camera or matrix as text")
+    return re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+
+
+def load_json(text: str) -> Any:
+    """The JSON value in `text`. Lines above it, such as a title, are passed over."""
+    start = re.search(r"^[ \t]*\{", text, re.MULTILINE)
+    offset = start.end() - 1 if start else len(text) - len(text.lstrip())
+    try:
+        value, end = json.JSONDecoder().raw_decode(text, offset)
+    except RecursionError:
+        raise too_deep() from None
+    except ValueError as error:
+        raise GlcamError(f"the JSON is not valid: {error}") from error
+    if "{" in text[end:]:
+        raise GlcamError("the input has more JSON after its first value; give one at a time")
+    level = [value]
+    for _ in range(MAX_NESTING):
+        inner = (
+            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, list | dict)
+        )
+        level = [v for values in inner for v in values if isinstance(v, list | dict)]
+    if level:
+        raise too_deep()
+    return value
+
+
+def too_deep() -> GlcamError:
+    return GlcamError(f"the input is nested past the limit of {MAX_NESTING} levels")
+
+
+def _check_size(size: int, what: str) -> None:
+    if size > MAX_BYTES:
+        raise GlcamError(f"{what} is past the size limit of 1 GiB; split it")

@@ -1,0 +1,50 @@
+"""Which pictures of a depth sequence are already on disk, and whether they belong to it."""
+
+import json
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import GlcamError
+from .depth_files import DepthFiles, checksum
+from .names import FRAME_MARK
+
+
+def finished_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dict[str, Any]]:
+    """The sidecar's `depth` entry for each whole image that `pattern` could have named.
+
+    All of them must have been made with `settings`, not only the frames asked for, since other
+    processes may share the folder.
+    """
+    wanted = json.loads(json.dumps(settings))
+    finished = {}
+    for image in _images(pattern):
+        try:
+            entry = json.loads(DepthFiles(image).sidecar.read_bytes())["depth"]
+            whole = entry["sha256"] == checksum(image)
+            found = dict(entry.get("settings", {}))
+        except (OSError, ValueError, LookupError, TypeError):
+            continue
+        for key, value in wanted.items():
+            if found.get(key) != value:
+                change = f"{key} {found.get(key)}, now {value}"
+                change = "another version of the .blend" if key == "blend_sha256" else change
+                raise GlcamError(
+                    f"{image} was made with other settings ({change}); "
+                    "use another folder, or leave out --resume to replace it"
+                )
+        if whole:
+            finished[image] = entry
+    return finished
+
+
+def _images(pattern: Path) -> Iterator[Path]:
+    before, *after = FRAME_MARK.split(pattern.stem)
+    frame = r"-?\d+" if after else r"(_-?\d+)?"
+    name = re.escape(before) + frame + re.escape("".join(after))
+    for path in sorted(pattern.parent.glob("*")):
+        match = re.fullmatch(name + r"(_\w+)?" + re.escape(pattern.suffix), path.name)
+        # Without a frame number, a longer name is somebody else's picture.
+        if match and (after or match[1] or match[2] in (None, "_L", "_R")):
+            yield path

@@ -1,0 +1,70 @@
+"""The table of export formats. A new format is one module here and one row below."""
+
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core.camera import Shot
+from ...core.conventions import OPENGL
+from ...core.errors import GlcamError
+from ..files import check_output, write_files
+from . import tables
+from .options import Options
+
+Content = str | bytes | dict[str, str]  # text, a binary file, or the files of a folder
+
+
+class Format(NamedTuple):
+    label: str
+    summary: str
+    suffix: str  # empty for a folder
+    write: Callable[[Shot, Options], Content]
+    any_convention: bool = False
+    is_text: bool = True  # one text, which can go to stdout or the clipboard
+
+
+FORMATS = {
+    "json": Format("JSON", "The camera document", ".json", tables.write_json, any_convention=True),
+}
+
+
+def format_for(path: Path) -> str:
+    """The first format with the suffix of `path`."""
+    for name, row in FORMATS.items():
+        if row.suffix and row.suffix == path.suffix.lower():
+            return name
+    raise GlcamError(f"no format goes with the name {path.name!r}; add --format, one of {_names()}")
+
+
+def find_format(name: str, options: Options) -> Format:
+    if name not in FORMATS:
+        raise GlcamError(f"unknown format {name!r}; choose from {_names()}")
+    if options.convention != OPENGL and not FORMATS[name].any_convention:
+        free = ", ".join(name for name, row in FORMATS.items() if row.any_convention)
+        raise GlcamError(f"{name} fixes its own convention; leave it at the default, or use {free}")
+    return FORMATS[name]
+
+
+def as_text(shot: Shot, name: str, options: Options) -> str:
+    """For stdout and the clipboard."""
+    content = find_format(name, options).write(shot, options)
+    if not isinstance(content, str):
+        what = "binary" if isinstance(content, bytes) else "a folder"
+        raise GlcamError(f"{name} is {what}, not one text; write it to a path")
+    return content
+
+
+def save(shot: Shot, path: Path, name: str, options: Options, inputs: Iterable[Path]) -> None:
+    content = find_format(name, options).write(shot, options)
+    files: dict[Path, str | bytes] = (
+        {path / file: text for file, text in content.items()}
+        if isinstance(content, dict)
+        else {path: content}
+    )
+    for file in files:
+        check_output(file, inputs)
+    write_files(files)
+
+
+def _names() -> str:
+    return ", ".join(FORMATS)

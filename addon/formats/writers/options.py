@@ -1,0 +1,12 @@
+"""What a writer is told besides the cameras."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from ...core.conventions import OPENGL, Convention
+
+
+class Options(NamedTuple):
+    convention: Convention = OPENGL
+    depth_images: Path | None = None  # the output pattern of `depth`, for nerf to point at
+    file_stem: str = ""  # empty for stdout and the clipboard

@@ -1,0 +1,37 @@
+"""The sidebar, its operators and the viewport overlay. Only this and `cli` read `bpy.context`."""
+
+from contextlib import ExitStack
+from importlib import import_module
+
+import bpy
+
+from ..blender.compat import register_command
+from . import menus, operators, overlay, panels, properties
+
+CLASSES = (*properties.CLASSES, *operators.CLASSES, *panels.CLASSES)
+
+_registered = ExitStack()
+
+
+def register() -> None:
+    undo = _registered.callback
+    for cls in CLASSES:
+        bpy.utils.register_class(cls)
+        undo(bpy.utils.unregister_class, cls)
+    bpy.types.Scene.glcam = bpy.props.PointerProperty(type=properties.GLCAM_PG_settings)
+    undo(delattr, bpy.types.Scene, "glcam")
+    for name, entry in menus.ENTRIES:
+        getattr(bpy.types, name).append(entry)
+        undo(getattr(bpy.types, name).remove, entry)
+    view = bpy.types.SpaceView3D
+    for draw, stage in overlay.HANDLERS:
+        undo(view.draw_handler_remove, view.draw_handler_add(draw, (), "WINDOW", stage), "WINDOW")
+    undo(register_command("glcam", _run_command))
+
+
+def unregister() -> None:
+    _registered.close()
+
+
+def _run_command(argv: list[str]) -> int:
+    return import_module("..cli", __name__).main(argv)

@@ -1,0 +1,43 @@
+"""The active camera as the panels and the overlay show it, worked out once for each change."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from ..blender.read import MONO, Samples, read_live
+from ..blender.verify import check_matrices
+from .properties import chosen_convention
+
+T = TypeVar("T")
+
+
+class Live:
+    """Holds no reference to Blender's data, which may be freed between two redraws."""
+
+    def __init__(self, samples: Samples, context: Any) -> None:
+        graph = context.view_layer.depsgraph
+        self.lens, self.film = samples.settings(0)
+        self.convention = chosen_convention(context.scene.glcam)
+        rows = samples.cameras(samples.eyes)
+        self.eyes = [rows[row] for row in range(len(samples.eyes))]
+        self.camera = self.eyes[0]
+        self.projection = self.camera.projection(self.convention)
+        center = self.camera if samples.eyes is MONO else samples.cameras(MONO)[0]
+        evaluated = context.scene.camera.evaluated_get(graph)
+        self.verdict = check_matrices(center, evaluated, graph, self.film)
+
+
+_memory: dict[str, tuple[Any, Any]] = {}
+
+
+def remember(topic: str, key: Any, compute: Callable[[], T]) -> T:
+    """The last result for `topic`, computed again only if `key` has changed."""
+    if topic not in _memory or _memory[topic][0] != key:
+        _memory[topic] = key, compute()
+    return _memory[topic][1]
+
+
+def live(context: Any) -> Live:
+    """Raises GlcamError with the words of the command line. Evaluates and changes nothing."""
+    samples = read_live(context.scene, context.view_layer.depsgraph)
+    key = samples.raw(slice(0, 1)), samples.eyes, chosen_convention(context.scene.glcam)
+    return remember("camera", key, lambda: Live(samples, context))

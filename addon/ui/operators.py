@@ -1,0 +1,209 @@
+"""The operators. Each gathers its settings and calls the function that the command line calls."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty
+
+from ..blender.bake import bake
+from ..blender.clip_range import apply_clip_ranges, fit_clip_ranges
+from ..blender.depth import DepthRequest, render_depth
+from ..blender.export import export
+from ..blender.geometry import measure
+from ..blender.stage import Choice
+from ..blender.verify import read_and_verify
+from ..core.conventions import OPENGL
+from ..core.depth_kinds import KINDS, Encoding
+from ..core.errors import GlcamError
+from ..core.jobs import Job
+from ..formats import report, writers
+from ..formats.precision_report import fit_text
+from ..formats.writers.options import Options
+from .live import live
+from .preview import show_depth
+from .properties import (
+    FORMAT_ROWS,
+    choice_property,
+    chosen_convention,
+    chosen_pictures,
+    path_property,
+    real_path,
+    with_suffix,
+)
+from .running import JobOperator
+from .widgets import draw_pictures
+
+ONCE = {"SKIP_SAVE"}
+
+
+def _export_options(settings: Any, format: str) -> Options:
+    free = writers.FORMATS[format].any_convention
+    depth_images = (
+        real_path(settings.depth_path) if format == "nerf" and settings.link_depth else None
+    )
+    return Options(chosen_convention(settings) if free else OPENGL, depth_images)
+
+
+class GLCAM_OT_verify(JobOperator, bpy.types.Operator):
+    """Check the matrices against Blender's own, over the chosen frames"""
+
+    bl_idname = "glcam.verify"
+    bl_label = "Verify"
+
+    render: BoolProperty(
+        name="Render", description="Also check against a real render", options=ONCE
+    )
+
+    def job(self, context: Any) -> Job[str]:
+        choice = chosen_pictures(context.scene.glcam)
+        _, verdict = yield from read_and_verify(context.scene, choice, self.render)
+        if not verdict.ok:
+            raise GlcamError("; ".join([verdict.headline(), *verdict.details()]))
+        return verdict.headline() + (", checked by render" if self.render else "")
+
+
+class GLCAM_OT_export(JobOperator, bpy.types.Operator):
+    """Write the camera to a file for another program"""
+
+    bl_idname = "glcam.export"
+    bl_label = "Export Camera"
+
+    filepath: path_property("The file to write", options=ONCE)
+    check_existing: BoolProperty(
+        description="Warn before replacing a file", default=True, options={"HIDDEN"}
+    )
+    format: choice_property(
+        "Format",
+        "The program to export for",
+        [("AUTO", "From Suffix", "The format that goes with the file's suffix"), *FORMAT_ROWS],
+        options=ONCE,
+    )
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if self.filepath:
+            return self.execute(context)
+        self.filepath = with_suffix("camera", context.scene.glcam.format)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def check(self, context: Any) -> bool:
+        before = self.filepath
+        if self.format != "AUTO":
+            self.filepath = with_suffix(before, self.format)
+        return self.filepath != before
+
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        self.layout.prop(self, "format")
+        self.layout.prop(context.scene.glcam, "convention")
+        draw_pictures(self.layout, context.scene.glcam)
+
+    def job(self, context: Any) -> Job[str]:
+        settings = context.scene.glcam
+        path = real_path(self.filepath or settings.export_path)
+        format = writers.format_for(path) if self.format == "AUTO" else self.format
+        options = _export_options(settings, format)
+        yield from export(context.scene, chosen_pictures(settings), path, format, options)
+        return f"Exported {path}"
+
+
+class GLCAM_OT_copy(JobOperator, bpy.types.Operator):
+    bl_idname = "glcam.copy"
+    bl_label = "Copy"
+    bl_description = "Copy to the clipboard"
+
+    what: choice_property(
+        "What",
+        "What to copy",
+        [
+            ("PROJECTION", "Projection", "Copy the projection matrix, as rows in full precision"),
+            ("VIEW", "View", "Copy the view matrix, as rows in full precision"),
+            ("CALL", "OpenGL Call", "Copy the glFrustum or glOrtho call"),
+            ("EXPORT", "Export", "Copy the text that Export would write"),
+        ],
+    )
+
+    @classmethod
+    def description(cls, context: Any, properties: Any) -> str:
+        return properties.bl_rna.properties["what"].enum_items[properties.what].description
+
+    def job(self, context: Any) -> Job[str]:
+        settings = context.scene.glcam
+        if self.what == "EXPORT":
+            shot = yield from bake(context.scene, chosen_pictures(settings))
+            text = writers.as_text(
+                shot, settings.format, _export_options(settings, settings.format)
+            )
+        else:
+            context.view_layer.update()
+            now = live(context)
+            matrix = now.camera.view(now.convention) if self.what == "VIEW" else now.projection
+            rows = "[" + ",\n ".join(map(str, matrix.tolist())) + "]"
+            text = report.gl_calls(now.camera.frustum)[0] if self.what == "CALL" else rows
+        context.window_manager.clipboard = text
+        return "Copied to the clipboard"
+
+
+class GLCAM_OT_render_depth(JobOperator, bpy.types.Operator):
+    """Render exact depth to files, and leave the scene as it is"""
+
+    bl_idname = "glcam.render_depth"
+    bl_label = "Render Depth"
+
+    filepath: path_property("The image to write; by default the panel's", options=ONCE)
+
+    def job(self, context: Any) -> Job[str]:
+        s = context.scene.glcam
+        path = real_path(self.filepath or s.depth_path)
+        mode = s.depth_range if KINDS[s.depth_kind].takes_range else "CLIP"
+        custom = (s.depth_near, s.depth_far) if mode == "CUSTOM" else None
+        encoding = Encoding(s.depth_kind, chosen_convention(s), custom)
+        points = path.with_suffix(".ply") if s.depth_points else None
+        request = DepthRequest(
+            path, encoding, mode == "AUTO", s.depth_engine, points, s.depth_resume
+        )
+        written = (yield from render_depth(context.scene, chosen_pictures(s), request)).written
+        if not written:
+            return "Every frame was already done"
+        if self.is_interactive:
+            show_depth(context, written[-1])
+        return f"Wrote {written[0]}" + (f" and {len(written) - 1} more" if written[1:] else "")
+
+
+class GLCAM_OT_fit_clip_range(JobOperator, bpy.types.Operator):
+    """Tighten the camera's clip range to what it sees in the chosen frames"""
+
+    bl_idname = "glcam.fit_clip_range"
+    bl_label = "Fit Clip Range"
+    bl_options = {"UNDO"}
+
+    def job(self, context: Any) -> Job[str]:
+        fits = yield from fit_clip_ranges(context.scene, chosen_pictures(context.scene.glcam))
+        apply_clip_ranges(fits, bpy.data.objects)
+        return " ".join(map(fit_text, fits.values()))
+
+
+class GLCAM_OT_measure_object(JobOperator, bpy.types.Operator):
+    """Find the active object's box on screen and its depth range, as a render would have them"""
+
+    bl_idname = "glcam.measure_object"
+    bl_label = "Measure Object"
+
+    def job(self, context: Any) -> Job[str]:
+        if context.view_layer.objects.active is None:
+            raise GlcamError("no object is active; select one")
+        name = context.view_layer.objects.active.name
+        (_, extent), *_ = yield from measure(context.scene, Choice(), name)
+        if extent is None:
+            return f"{name} is outside the frustum"
+        return ". ".join(f"{label}: {value}" for label, value in report.extent_rows(extent))
+
+
+CLASSES = (
+    GLCAM_OT_verify,
+    GLCAM_OT_export,
+    GLCAM_OT_copy,
+    GLCAM_OT_render_depth,
+    GLCAM_OT_fit_clip_range,
+    GLCAM_OT_measure_object,
+)

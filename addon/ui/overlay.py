@@ -1,0 +1,117 @@
+"""What glcam draws in the viewport: the frustum with its slices, and the precision plot."""
+
+from typing import Any
+
+import blf
+import bpy
+import gpu
+import numpy as np
+from gpu_extras.batch import batch_for_shader
+
+from ..blender.compat import FILL_SHADER, LINE_SHADER
+from ..core.arrays import Array
+from ..core.camera import Camera
+from ..core.depth import eye_depth_from_window
+from ..core.errors import GlcamError
+from ..core.pipeline import unproject
+from ..formats import plot
+from .live import Live, live, remember
+
+EDGE_COLOR, SLICE_COLOR, PLANE_COLOR = (1, 0.7, 0.2, 0.9), (0.3, 0.7, 1, 0.8), (1, 0.7, 0.2, 0.07)
+AROUND = [0, 1, 1, 2, 2, 3, 3, 0]
+
+
+def frustum_shapes(camera: Camera, slices: int) -> tuple[Array, Array, Array]:
+    """World points: line pairs for the edges and for the slices, triangles for the two planes."""
+    depths = eye_depth_from_window(np.linspace(0, 1, slices + 1), camera.frustum)
+    corners = np.array([(0, 0), (1, 0), (1, 1), (0, 1)]) * (camera.width, camera.height)
+    rings = unproject(camera, corners, depths[:, None]).astype(np.float32)
+    ends = rings[[0, -1]]
+    edges = np.concatenate([ends[:, AROUND].reshape(-1, 3), ends.swapaxes(0, 1).reshape(-1, 3)])
+    return edges, rings[1:-1, AROUND].reshape(-1, 3), ends[:, [0, 1, 2, 0, 2, 3]].reshape(-1, 3)
+
+
+def draw_frustum() -> None:
+    if now := _shown("show_frustum"):
+        count = bpy.context.scene.glcam.slices
+        shapes = remember(
+            "frustum", (now, count), lambda: [frustum_shapes(c, count) for c in now.eyes]
+        )
+        gpu.state.blend_set("ALPHA")
+        gpu.state.depth_test_set("LESS_EQUAL")
+        for edges, slices, planes in shapes:
+            if bpy.context.region_data.view_perspective != "CAMERA":  # it would tint the whole view
+                _fill(planes, PLANE_COLOR)
+            _stroke("LINES", slices, SLICE_COLOR, 1)
+            _stroke("LINES", edges, EDGE_COLOR, 1.5)
+        gpu.state.depth_test_set("NONE")
+        gpu.state.blend_set("NONE")
+
+
+def draw_plot() -> None:
+    now = _shown("show_plot")
+    if not now:
+        return
+    context, frustum = bpy.context, now.camera.frustum
+    key = frustum.near, frustum.far, frustum.orthographic
+    figure = remember("plot", key, lambda: plot.precision_figure(frustum))
+    covered = {region.type: region.width for region in context.area.regions}
+    left = covered["TOOLS"] + 10
+    room = context.region.width - left - covered["UI"] - 10
+    scale = max(0.3, min(context.preferences.system.ui_scale, room / figure.width))
+
+    def place(points: Any) -> Array:
+        x, y = np.transpose(points)
+        return np.stack([left + x * scale, 20 + (figure.height - y) * scale, 0 * x], -1).astype(
+            "f4"
+        )
+
+    gpu.state.blend_set("ALPHA")
+    card = np.array([(0, 0), (1, 0), (1, 1), (0, 0), (1, 1), (0, 1)]) * (
+        figure.width,
+        figure.height,
+    )
+    _fill(place(card), _color(plot.PAPER))
+    for line in figure.lines:
+        _stroke("LINE_STRIP", place(line.points), _color(line.color), line.width * scale)
+    blf.size(0, plot.FONT_SIZE * scale)
+    for label in figure.labels:
+        x, y, _ = place([label[:2]])[0]
+        blf.position(0, x - label.anchor * blf.dimensions(0, label.text)[0], y, 0)
+        blf.color(0, *_color(label.color))
+        blf.draw(0, label.text)
+    gpu.state.blend_set("NONE")
+
+
+def _shown(switch: str) -> Live | None:
+    context = bpy.context
+    if getattr(context.scene.glcam, switch) and context.space_data.overlay.show_overlays:
+        try:
+            return live(context)
+        except GlcamError:  # the panel says why
+            pass
+    return None
+
+
+def _color(code: str) -> tuple[float, ...]:
+    return (*(channel / 255 for channel in bytes.fromhex(code[1:])), 1.0)
+
+
+def _fill(points: Array, color: tuple[float, ...]) -> None:
+    shader = gpu.shader.from_builtin(FILL_SHADER)
+    shader.bind()
+    shader.uniform_float("color", color)
+    batch_for_shader(shader, "TRIS", {"pos": points.tolist()}).draw(shader)
+
+
+def _stroke(kind: str, points: Array, color: tuple[float, ...], width: float) -> None:
+    if len(points):
+        shader = gpu.shader.from_builtin(LINE_SHADER)
+        shader.bind()
+        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+        shader.uniform_float("lineWidth", width)
+        shader.uniform_float("color", color)
+        batch_for_shader(shader, kind, {"pos": points.tolist()}).draw(shader)
+
+
+HANDLERS = ((draw_frustum, "POST_VIEW"), (draw_plot, "POST_PIXEL"))

@@ -1,0 +1,176 @@
+"""The panel's settings. They are saved in the .blend, as `Scene.glcam`."""
+
+import zlib
+from collections.abc import Iterable
+from pathlib import Path, PurePath
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+
+from ..blender.compat import path_options
+from ..blender.stage import Choice
+from ..core.conventions import APIS, Convention
+from ..core.depth_kinds import KINDS
+from ..core.errors import GlcamError
+from ..formats.writers import FORMATS
+
+
+def enum_items(rows: Iterable[tuple[str, str, str]]) -> list[tuple[str, str, str, int]]:
+    """A .blend stores an item's number. Deriving it from the name lets tables grow anywhere."""
+    return [(*row, zlib.crc32(row[0].encode()) & 0x7FFFFF) for row in rows]
+
+
+def choice_property(name: str, description: str, rows: Any, **options: Any) -> Any:
+    items = enum_items(rows)
+    options = {"options": set(), **options}
+    return EnumProperty(
+        name=name, description=description, items=items, default=items[0][0], **options
+    )
+
+
+def switch(name: str, description: str, default: bool = False) -> Any:
+    return BoolProperty(
+        name=name, description=description, default=default, options=set(), update=_redraw
+    )
+
+
+def length(name: str, description: str, default: float) -> Any:
+    return FloatProperty(
+        name=name, description=description, default=default, min=1e-6, unit="LENGTH", options=set()
+    )
+
+
+def path_property(description: str, default: str = "", **options: Any) -> Any:
+    options["options"] = path_options() | options.get("options", set())
+    return StringProperty(
+        name="Path", description=description, default=default, subtype="FILE_PATH", **options
+    )
+
+
+def _redraw(_: Any, context: Any) -> None:
+    for area in context.screen.areas if context.screen else ():
+        area.tag_redraw()
+
+
+def with_suffix(path: str, format: str) -> str:
+    suffix = PurePath(path.lstrip("/")).suffix
+    return path.removesuffix(suffix) + FORMATS[format].suffix
+
+
+def _follow_format(settings: Any, _: Any) -> None:
+    if settings.export_path:
+        settings.export_path = with_suffix(settings.export_path, settings.format)
+
+
+FORMAT_ROWS = [(name, row.label, row.summary) for name, row in FORMATS.items()]
+
+
+class GLCAM_PG_settings(bpy.types.PropertyGroup):
+    convention: choice_property(
+        "Convention",
+        "The graphics API whose clip space the matrices are for",
+        [(name, api.label, Convention(name).describe()) for name, api in APIS.items()],
+    )
+    reversed_z: switch("Reversed Z", "Put the near plane at depth 1 and the far plane at 0")
+    infinite_far: switch("Infinite Far", "Do without the far plane (perspective cameras only)")
+
+    frames: choice_property(
+        "Frames",
+        "The frames to verify, export, render and fit",
+        [
+            ("CURRENT", "Current", "The current frame"),
+            ("SCENE", "Scene Range", "The scene's frame range"),
+            ("CUSTOM", "Custom", "A list of frames"),
+        ],
+    )
+    frame_list: StringProperty(
+        name="List", description="Frames, such as 1..250, 1..250x5 or 1,5,9", default="1..250"
+    )
+    all_cameras: switch("All Cameras", "Use every camera of the scene, not only the active one")
+
+    format: choice_property(
+        "Format", "The program to export for", FORMAT_ROWS, update=_follow_format
+    )
+    export_path: path_property("The file to export to; // is the .blend's folder", "//camera.json")
+    link_depth: switch("Link Depth", "Make each frame point at its image from the Depth panel")
+
+    depth_kind: choice_property(
+        "Kind",
+        "What each pixel holds",
+        [(name, name.title(), f"Each pixel holds {kind.meaning}") for name, kind in KINDS.items()],
+    )
+    depth_range: choice_property(
+        "Range",
+        "The distances that become 0 and 1",
+        [
+            ("CLIP", "Clip Range", "The camera's clip start and end"),
+            ("AUTO", "Visible", "The nearest and farthest surface seen in any of the frames"),
+            ("CUSTOM", "Custom", "Two distances"),
+        ],
+    )
+    depth_near: length("Near", "The near end of the range", 0.1)
+    depth_far: length("Far", "The far end of the range", 100)
+    depth_engine: choice_property(
+        "Engine",
+        "What renders the depth",
+        [
+            ("cycles", "Cycles", "Exact, and needs no GPU"),
+            ("workbench", "Workbench", "Limited by a 24-bit depth buffer"),
+            ("eevee", "EEVEE", "Limited by a 24-bit depth buffer"),
+        ],
+    )
+    depth_path: path_property(
+        "The image to write: .exr, .npy, .tif or .png; #### is the frame", "//depth/####.exr"
+    )
+    depth_points: switch("Point Cloud", "Also write each image's world points, as a .ply beside it")
+    depth_resume: switch("Resume", "Keep finished frames, and render only those that are missing")
+
+    fighting_gap: length("Gap", "How close two surfaces may be without z-fighting", 0.001)
+    show_plot: switch("Show Plot", "Draw the depth curves and the gaps in the viewport")
+    show_frustum: switch("Frustum Overlay", "Draw the camera's true frustum in the viewport")
+    slices: IntProperty(
+        name="Slices",
+        description="Cut the frustum into this many parts, each with the same share of the buffer",
+        default=10,
+        min=1,
+        max=256,
+        options=set(),
+        update=_redraw,
+    )
+    inspect: choice_property(
+        "Point",
+        "The point to follow through the pipeline",
+        [
+            ("CURSOR", "3D Cursor", "The location of the 3D cursor"),
+            ("OBJECT", "Active Object", "A point in the active object's own space"),
+        ],
+    )
+    object_point: bpy.props.FloatVectorProperty(
+        name="Object",
+        description="The point in the active object's space; zero is its origin",
+        subtype="XYZ",
+        options=set(),
+    )
+
+
+def chosen_convention(settings: Any) -> Convention:
+    return Convention(settings.convention, settings.reversed_z, settings.infinite_far)
+
+
+def chosen_pictures(settings: Any) -> Choice:
+    frames = {"CURRENT": None, "SCENE": "all", "CUSTOM": settings.frame_list}[settings.frames]
+    return Choice(all_cameras=settings.all_cameras, frames=frames)
+
+
+def real_path(path: str) -> Path:
+    if not path:
+        raise GlcamError("no path is set; choose a file")
+    if path.startswith("//") and not bpy.data.filepath:
+        raise GlcamError(
+            f"{path} is relative to the .blend, which is not saved; save it, or give a full path"
+        )
+    return Path(bpy.path.abspath(path)).expanduser()
+
+
+CLASSES = (GLCAM_PG_settings,)

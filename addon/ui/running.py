@@ -1,0 +1,111 @@
+"""Running a job from an operator: at once for a script, step by step for a person."""
+
+import time
+from typing import Any
+
+import bpy
+
+from ..core.errors import GlcamError, collect_warnings
+from ..core.jobs import Job, finish
+
+NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
+BUSY_SECONDS = 0.1  # how long to work before the window gets its turn
+
+
+def sentence(text: str) -> str:
+    return text[:1].upper() + text[1:]
+
+
+class JobOperator:
+    """Subclasses give `job`, which does the work and returns what to tell the user."""
+
+    status = ""  # of the job that is running, for the panel
+
+    options: Any
+    report: Any
+
+    def job(self, context: Any) -> Job[str]:
+        raise NotImplementedError
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return not JobOperator.status
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        return self.execute(context)
+
+    def execute(self, context: Any) -> set[str]:
+        self._job = self.job(bpy.context)  # the argument is only valid during this call
+        self._notes: list[str] = []
+        self._started: dict[str, float] = {}
+        if not self.is_interactive:
+            return self._work(lambda: finish(self._job))
+        outcome = self._work(self._step)
+        if outcome == {"RUNNING_MODAL"}:
+            self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
+            context.window_manager.modal_handler_add(self)
+            self._show(context)
+        return outcome
+
+    @property
+    def is_interactive(self) -> bool:
+        return self.options.is_invoke and not bpy.app.background
+
+    def modal(self, context: Any, event: Any) -> set[str]:
+        if event.type == "ESC":
+            self.cancel(context)
+            self.report({"WARNING"}, "Stopped. The scene is as it was")
+            return {"CANCELLED"}
+        if event.type != "TIMER":  # the scene is borrowed, so nothing may edit, save or undo it
+            return {"PASS_THROUGH"} if event.type in NAVIGATION else {"RUNNING_MODAL"}
+        outcome = {"CANCELLED"}
+        try:
+            outcome = self._work(self._step)
+        finally:
+            if outcome == {"RUNNING_MODAL"}:
+                self._show(context)
+            else:
+                self.cancel(context)
+        return outcome
+
+    def cancel(self, context: Any) -> None:
+        if hasattr(self, "_timer"):  # a file browser that is closed also ends here
+            context.window_manager.event_timer_remove(self._timer)
+            del self._timer
+            JobOperator.status = ""
+            self._show(context)
+            self._job.close()
+
+    def _step(self) -> str | None:
+        until = time.monotonic() + BUSY_SECONDS
+        try:
+            while True:
+                progress, now = next(self._job), time.monotonic()
+                elapsed = now - self._started.setdefault(progress.task, now)
+                if now >= until or progress.done == 0:
+                    JobOperator.status = progress.describe(elapsed)
+                    return None
+        except StopIteration as end:
+            return end.value
+
+    def _work(self, advance: Any) -> set[str]:
+        try:
+            with collect_warnings(self._notes):
+                message = advance()
+        except GlcamError as error:
+            self.report({"ERROR"}, sentence(str(error)))
+            return {"CANCELLED"}
+        if message is None:
+            return {"RUNNING_MODAL"}
+        self.report({"INFO"}, message)
+        for note in self._notes:
+            self.report({"WARNING"}, sentence(note))
+        return {"FINISHED"}
+
+    @staticmethod
+    def _show(context: Any) -> None:
+        status = JobOperator.status
+        if context.workspace:
+            context.workspace.status_text_set(f"{status}. Esc to stop" if status else None)
+        for area in context.screen.areas if context.screen else ():
+            area.tag_redraw()

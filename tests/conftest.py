@@ -1,0 +1,65 @@
+import json
+import os
+import tempfile
+from typing import NamedTuple
+
+os.environ["BLENDER_USER_RESOURCES"] = tempfile.mkdtemp(prefix="glcam-tests-")
+
+import bpy
+import pytest
+from hypothesis import settings
+
+from glcam.blender.compat import load_openimageio
+from glcam.cli import main
+from support.scenes import new_scene
+
+load_openimageio()
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+HANDLERS = ("frame_change_pre", "frame_change_post", "render_pre", "render_init", "render_post")
+
+
+@pytest.fixture
+def scene():
+    """An empty file with the default camera at the origin, looking down -Z."""
+    yield new_scene()
+    for name in HANDLERS:
+        getattr(bpy.app.handlers, name).clear()
+
+
+class Result(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+    @property
+    def json(self):
+        assert self.status == 0, self.err
+        return json.loads(self.out)
+
+    def refused(self, *words):
+        """Whether this is exit 2 with one line on stderr that has all of `words`."""
+        assert (self.status, self.out, self.err.count("\n")) == (2, "", 1), self
+        assert all(word in self.err for word in words), self.err
+        return True
+
+
+@pytest.fixture
+def cli(capsys, tmp_path, monkeypatch):
+    """Runs the command line in this process, on the open scene, in an empty folder."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        capsys.readouterr()
+        status = main([str(argument) for argument in arguments])
+        return Result(status, *capsys.readouterr())
+
+    return run
+
+
+@pytest.fixture(scope="session")
+def gl():
+    from support.opengl import context
+
+    return context()

@@ -1,0 +1,1 @@
+"""Scenes, referees and outside programs that the tests share."""
