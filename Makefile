@@ -11,7 +11,7 @@ demo: $(VENV)/.glcam
 	$(BIN)/glcam export -o out/camera.json
 	$(BIN)/glcam depth -o out/depth.png --kind inverse --range auto
 
-test: $(VENV)/.test
+test: $(VENV)/.test node_modules
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 lint: $(VENV)/.lint
@@ -22,8 +22,11 @@ lint: $(VENV)/.lint
 zip: $(VENV)/.glcam
 	$(BIN)/python tools/build_zip.py
 
+node_modules: package.json
+	if command -v npm >/dev/null; then npm install --no-audit --no-fund && touch $@; fi
+
 clean:
-	rm -rf .venv* build dist out
+	rm -rf .venv* build dist node_modules out
 
 $(VENV)/.glcam: pyproject.toml
 	sh tools/make_venv.sh $(VENV) $(BPY)

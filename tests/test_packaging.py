@@ -16,7 +16,8 @@ from support.programs import ROOT, blender_environment, environment, need, run
 INSTALL_AND_EXPORT = """
 import os, sys, bpy
 archive, folder = sys.argv[1:]
-bpy.ops.extensions.package_install_files(filepath=archive, repo="user_default", enable_on_install=True)
+install = bpy.ops.extensions.package_install_files
+install(filepath=archive, repo="user_default", enable_on_install=True)
 assert "bl_ext.user_default.glcam" in bpy.context.preferences.addons and "glcam" not in sys.modules
 bpy.context.scene.render.resolution_percentage = 5
 assert bpy.ops.glcam.verify() == {"FINISHED"}

@@ -18,7 +18,7 @@ from ..formats.depth_files import DepthFiles, checksum, visible_range, write_dep
 from ..formats.files import check_output, remove_drafts
 from ..formats.images import file_type
 from ..formats.names import identifiers, picture_path
-from ..formats.resume import finished_pictures
+from ..formats.resume import is_finished, recorded_pictures
 from .blendfile import input_files
 from .compat import GREASE_PENCIL_TYPES
 from .read import Samples, read_film, rendered_eyes
@@ -34,6 +34,13 @@ class DepthRequest:
     engine: str = "cycles"
     points: Path | None = None
     resume: bool = False
+
+    def __post_init__(self) -> None:
+        file_type(self.output)
+        if self.auto_range:
+            replace(self.encoding, range=(1, 2))  # refuses a kind that takes no range
+        if self.points and self.points.suffix.lower() != ".ply":
+            raise GlcamError(f"{self.points.name!r} is no point cloud name; end it in .ply")
 
 
 class DepthResult(NamedTuple):
@@ -52,12 +59,12 @@ def render_depth(scene: Any, choice: Choice, request: DepthRequest) -> Job[Depth
         settings = _settings(stage, choice, request)
         encoding, skipped = request.encoding, []
         if request.resume:
-            finished = finished_pictures(request.output, settings)
-            skipped = [f.image for f in plan.values() if _is_finished(f, finished)]
-            plan = {key: f for key, f in plan.items() if not _is_finished(f, finished)}
+            recorded = recorded_pictures(request.output, settings)
+            done = [key for key, files in plan.items() if is_finished(files, recorded)]
+            skipped = [plan.pop(key).image for key in done]
             remove_drafts(path for files in plan.values() for path in files.paths)
-            if finished and request.auto_range:  # no image is written before its range is known
-                encoding = replace(encoding, range=tuple(next(iter(finished.values()))["range"]))
+            if recorded and request.auto_range:  # no image is written before its range is known
+                encoding = replace(encoding, range=tuple(next(iter(recorded.values()))["range"]))
         if not plan:
             return DepthResult([], skipped, encoding.range, None)
 
@@ -116,13 +123,8 @@ def _render(
 
 
 def _plan(stage: Stage, choice: Choice, request: DepthRequest) -> dict[Picture, DepthFiles]:
-    """The files of each picture. All that can be refused without rendering is refused here."""
-    file_type(request.output)
-    if request.auto_range:
-        replace(request.encoding, range=(1, 2))  # refuses a kind that takes no range
-    if request.points and request.points.suffix.lower() != ".ply":
-        raise GlcamError(f"{request.points.name!r} is no point cloud name; end it in .ply")
-    tags = identifiers(ob.name for ob in stage.named) if choice.all_cameras else [""]
+    """The files of each picture. One that cannot be written is refused before any render."""
+    tags = identifiers(ob.name for ob in stage.named) if len(stage.named) > 1 else [""]
     plan, inputs = {}, input_files()
     for frame in stage.frames:
         for index, tag in enumerate(tags):
@@ -155,10 +157,6 @@ def _settings(stage: Stage, choice: Choice, request: DepthRequest) -> dict[str, 
         "blend_sha256": checksum(source) if source.is_file() else None,
         "scripts_blocked": bpy.app.autoexec_fail,
     }
-
-
-def _is_finished(files: DepthFiles, finished: dict[Path, Any]) -> bool:
-    return files.image in finished and (files.points is None or files.points.exists())
 
 
 def _warn_of_limits(scene: Any, request: DepthRequest) -> None:

@@ -24,5 +24,5 @@ def export(
     name = format or writers.format_for(path)
     writers.find_format(name, options)  # refuse now, not after the bake
     shot = yield from bake(scene, choice)
-    writers.save(shot, path, name, options._replace(file_stem=path.stem), inputs)
+    writers.save(shot, path, name, options, inputs)
     return shot

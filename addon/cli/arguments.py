@@ -102,6 +102,7 @@ def _depth(parser: Parser) -> None:
         help="default: cycles, the only exact one")  # fmt: skip
     add("--points", type=Path, metavar="OUT.ply", help="also write the world-space point cloud")
     add("--resume", action="store_true", help="render only the frames that are missing")
+    add("--cluster", metavar="ADDRESS", help="hand the frames to a running Dask scheduler")
 
 
 def _linearize(parser: Parser) -> None:

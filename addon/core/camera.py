@@ -109,13 +109,18 @@ class Shot:
         """Whether several cameras film at once, where otherwise they take turns through cuts."""
         return len(set(zip(self.cameras.frame.tolist(), self.cameras.eye.tolist()))) < len(self)
 
-    def tracks(self) -> list[tuple[str, Camera]]:
-        """The rows as named cameras that play side by side. One track runs through cuts."""
+    @cached_property
+    def track_rows(self) -> dict[tuple[str, str], list[int]]:
+        """The rows of each camera and eye that play side by side. One track runs through cuts."""
         rows: dict[tuple[str, str], list[int]] = {}
         names, eyes = self.cameras.name.tolist(), self.cameras.eye.tolist()
         for row, (name, eye) in enumerate(zip(names, eyes)):
             rows.setdefault((name if self.is_rig else names[0], eye), []).append(row)
+        return rows
+
+    def tracks(self) -> list[tuple[str, Camera]]:
+        """Each track's name and cameras."""
         return [
-            (f"{name} {eye}" if eye else name, self.cameras[np.array(picked)])
-            for (name, eye), picked in rows.items()
+            (f"{name} {eye}" if eye else name, self.cameras[np.array(rows)])
+            for (name, eye), rows in self.track_rows.items()
         ]

@@ -11,7 +11,7 @@ def window_depth_from_eye(
     depth: Values, frustum: Frustum, convention: Convention = OPENGL
 ) -> Array:
     """What the depth buffer holds for a surface at `depth`: 0 to 1 between the clip planes."""
-    zero, one = _buffer_ends(frustum, convention)
+    zero, one = buffer_ends(frustum, convention)
     return (_straighten(depth, frustum) - zero) / (one - zero) + 0.0
 
 
@@ -19,7 +19,7 @@ def eye_depth_from_window(
     window_depth: Values, frustum: Frustum, convention: Convention = OPENGL
 ) -> Array:
     """Linearize a depth-buffer value."""
-    zero, one = _buffer_ends(frustum, convention)
+    zero, one = buffer_ends(frustum, convention)
     share = floats(window_depth)
     return _straighten(zero * (1 - share) + one * share, frustum)
 
@@ -51,7 +51,7 @@ def _straighten(depth: Values, frustum: Frustum) -> Array:
         return np.where(frustum.orthographic, depth, 1 / depth)[()]
 
 
-def _buffer_ends(frustum: Frustum, convention: Convention) -> tuple[Array, Array]:
+def buffer_ends(frustum: Frustum, convention: Convention) -> tuple[Array, Array]:
     drawn = frustum.clipped_for(convention)
     near, far = _straighten(drawn.near, frustum), _straighten(drawn.far, frustum)
     return (far, near) if convention.reversed_z else (near, far)

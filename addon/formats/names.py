@@ -31,13 +31,16 @@ def literal(text: str) -> str:
     return re.sub(r"[*<]", lambda match: f"\\u{ord(match[0]):04x}", json.dumps(text))
 
 
+def numbered(pattern: Path) -> Path:
+    """`pattern` with a place for the frame."""
+    return pattern if "#" in pattern.stem else pattern.with_stem(pattern.stem + "_####")
+
+
 def picture_path(
     pattern: Path, frame: int, eye: str = "", camera: str = "", is_sequence: bool = False
 ) -> Path:
     """`pattern` with #### as the frame, then the camera's identifier (in a rig) and _L or _R."""
-    stem = pattern.stem
-    if is_sequence and "#" not in stem:
-        stem += "_####"
+    stem = (numbered(pattern) if is_sequence else pattern).stem
     stem = FRAME_MARK.sub(lambda mark: f"{frame:0{len(mark[0])}d}", stem)
     tags = [tag for tag in (camera, eye[:1].upper()) if tag]
     return pattern.with_name("_".join([stem, *tags]) + pattern.suffix)

@@ -11,20 +11,19 @@ from .depth_files import DepthFiles, checksum
 from .names import FRAME_MARK
 
 
-def finished_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dict[str, Any]]:
-    """The sidecar's `depth` entry for each whole image that `pattern` could have named.
+def recorded_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dict[str, Any]]:
+    """The sidecar's `depth` entry for each image that `pattern` could have named.
 
     All of them must have been made with `settings`, not only the frames asked for, since other
     processes may share the folder.
     """
     wanted = json.loads(json.dumps(settings))
-    finished = {}
+    recorded = {}
     for image in _images(pattern):
         try:
             entry = json.loads(DepthFiles(image).sidecar.read_bytes())["depth"]
-            whole = entry["sha256"] == checksum(image)
             found = dict(entry.get("settings", {}))
-        except (OSError, ValueError, LookupError, TypeError):
+        except (OSError, ValueError, LookupError, TypeError, AttributeError):
             continue
         for key, value in wanted.items():
             if found.get(key) != value:
@@ -34,9 +33,16 @@ def finished_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dic
                     f"{image} was made with other settings ({change}); "
                     "use another folder, or leave out --resume to replace it"
                 )
-        if whole:
-            finished[image] = entry
-    return finished
+        recorded[image] = entry
+    return recorded
+
+
+def is_finished(files: DepthFiles, recorded: dict[Path, dict[str, Any]]) -> bool:
+    """The checksum catches a process that was killed between replacing an image and its sidecar."""
+    entry = recorded.get(files.image)
+    if entry is None or (files.points and not files.points.exists()):
+        return False
+    return entry.get("sha256") == checksum(files.image)
 
 
 def _images(pattern: Path) -> Iterator[Path]:

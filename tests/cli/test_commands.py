@@ -63,5 +63,5 @@ def test_without_a_file_the_demo_scene_is_used_and_named():
 
 
 def test_help_and_the_mathematics_do_not_load_blender():
-    code = "import sys, glcam, glcam.core, glcam.cli as c; c.main(['--help']); print('bpy' in sys.modules)"
+    code = "import sys, glcam.core, glcam.cli as c; c.main(['-h']); print('bpy' in sys.modules)"
     assert run(sys.executable, "-c", code).stdout.endswith("False\n")

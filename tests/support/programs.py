@@ -43,3 +43,8 @@ def run(*command, status=0, env=None, timeout=300, **options):
     )
     assert status is None or done.returncode == status, done.stdout + done.stderr
     return done
+
+
+def node_modules():
+    folder = ROOT / "node_modules"
+    return folder if (folder / "three").exists() else missing("node_modules (npm install)")

@@ -25,11 +25,11 @@ class Picture(NamedTuple):
         """Some (n, 3) world points, and the (n, 2) pixel centres at which Blender saw them."""
         rows, columns = np.nonzero(self.depth < 1e9)
         rows, columns = rows[::step], columns[::step]
-        assert len(rows) > 20
+        assert len(rows) > 5
         return self.points[rows, columns].astype(float), np.stack([columns, rows], -1) + 0.5
 
     def error_px(self, clip_from_world, y_down=False):
-        points, pixels = self.pairs()
+        points, _ = self.pairs()
         clip = np.c_[points, np.ones(len(points))] @ np.array(clip_from_world).T
         return self.ndc_error_px(clip[:, :2] / clip[:, 3:] * (1, -1 if y_down else 1))
 

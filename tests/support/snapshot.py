@@ -13,6 +13,7 @@ SKIPPED = {
     "execution_time",
     "session_uid",
 }
+SKIPPED.add("uv_sculpt")  # reading it crashes Blender 4.2
 
 
 def snapshot():

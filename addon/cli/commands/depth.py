@@ -14,7 +14,14 @@ def run(args: Namespace, console: Console) -> Outcome:
     from ...blender.depth import DepthRequest, render_depth
 
     request = DepthRequest(args.output, encoding, is_auto, args.engine, args.points, args.resume)
-    result = console.follow(render_depth(scene, choice, request))
+    if args.cluster:
+        from ...blender.stage import chosen_frames
+        from ..cluster import render_on_cluster
+
+        job = render_on_cluster(args, chosen_frames(scene, choice), request, console)
+    else:
+        job = render_depth(scene, choice, request)
+    result = console.follow(job)
 
     written, lines = [str(path) for path in result.written], []
     if written:

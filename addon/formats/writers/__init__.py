@@ -8,7 +8,7 @@ from ...core.camera import Shot
 from ...core.conventions import OPENGL
 from ...core.errors import GlcamError
 from ..files import check_output, write_files
-from . import tables
+from . import c, colmap, glsl, godot, javascript, nerf, opencv, tables, unity, unreal, usd
 from .options import Options
 
 Content = str | bytes | dict[str, str]  # text, a binary file, or the files of a folder
@@ -24,14 +24,31 @@ class Format(NamedTuple):
 
 
 FORMATS = {
-    "json": Format("JSON", "The camera document", ".json", tables.write_json, any_convention=True),
+    "json": Format("JSON", "The camera document", ".json", tables.write_json, True),
+    "npz": Format("NumPy", "The camera document as arrays", ".npz", tables.write_npz, True, False),
+    "csv": Format("CSV", "The camera document as a table", ".csv", tables.write_csv, True),
+    "c": Format("C and C++", "A header of constants", ".h", c.write, True),
+    "glsl": Format("GLSL", "Constants for a shader", ".glsl", glsl.write, True),
+    "threejs": Format("three.js", "An ES module", ".js", javascript.write_threejs),
+    "babylon": Format("Babylon.js", "An ES module", ".js", javascript.write_babylon),
+    "godot": Format("Godot", "A script for Godot 3 and 4", ".gd", godot.write),
+    "unity": Format("Unity", "A C# component", ".cs", unity.write),
+    "unreal": Format("Unreal", "An editor script for Unreal 5.5 and later", ".py", unreal.write),
+    "usd": Format("USD", "A time-sampled camera", ".usda", usd.write),
+    "opencv": Format("OpenCV", "A FileStorage calibration", ".yaml", opencv.write),
+    "colmap": Format("COLMAP", "A text model in a folder", "", colmap.write, is_text=False),
+    "nerf": Format("NeRF", "transforms.json for nerfstudio", ".json", nerf.write),
 }
+SAME_SUFFIX = {".mjs": ".js", ".yml": ".yaml", ".hpp": ".h", ".usd": ".usda"}
 
 
 def format_for(path: Path) -> str:
     """The first format with the suffix of `path`."""
+    if path.name.lower() == "transforms.json":
+        return "nerf"
+    suffix = SAME_SUFFIX.get(path.suffix.lower(), path.suffix.lower())
     for name, row in FORMATS.items():
-        if row.suffix and row.suffix == path.suffix.lower():
+        if suffix and row.suffix == suffix:
             return name
     raise GlcamError(f"no format goes with the name {path.name!r}; add --format, one of {_names()}")
 
@@ -42,6 +59,8 @@ def find_format(name: str, options: Options) -> Format:
     if options.convention != OPENGL and not FORMATS[name].any_convention:
         free = ", ".join(name for name, row in FORMATS.items() if row.any_convention)
         raise GlcamError(f"{name} fixes its own convention; leave it at the default, or use {free}")
+    if options.depth_images and name != "nerf":
+        raise GlcamError(f"only nerf points at depth images, not {name}; leave them out")
     return FORMATS[name]
 
 
@@ -55,7 +74,7 @@ def as_text(shot: Shot, name: str, options: Options) -> str:
 
 
 def save(shot: Shot, path: Path, name: str, options: Options, inputs: Iterable[Path]) -> None:
-    content = find_format(name, options).write(shot, options)
+    content = find_format(name, options).write(shot, options._replace(path=path))
     files: dict[Path, str | bytes] = (
         {path / file: text for file, text in content.items()}
         if isinstance(content, dict)

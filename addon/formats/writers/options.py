@@ -9,4 +9,4 @@ from ...core.conventions import OPENGL, Convention
 class Options(NamedTuple):
     convention: Convention = OPENGL
     depth_images: Path | None = None  # the output pattern of `depth`, for nerf to point at
-    file_stem: str = ""  # empty for stdout and the clipboard
+    path: Path | None = None  # where it will be saved; None for stdout and the clipboard

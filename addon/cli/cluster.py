@@ -1,0 +1,157 @@
+"""`depth --cluster`: chunks of frames as `glcam depth` commands on Dask workers."""
+
+import json
+import math
+from argparse import Namespace
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from pathlib import Path
+from typing import Any
+
+from ..blender.depth import DepthRequest, DepthResult, fitted_range
+from ..core.errors import GlcamError, warn
+from ..core.jobs import Job, Progress
+from ..formats.names import numbered
+from .console import Console
+
+CONNECT_SECONDS = 5
+LARGEST_CHUNK = 50  # enough to pay for opening the file, and little to lose with a worker
+
+
+def render_on_cluster(
+    args: Namespace, frames: list[int], request: DepthRequest, console: Console
+) -> Job[DepthResult]:
+    if args.file is None:
+        raise GlcamError("workers need a file to open; give a FILE.blend on shared storage")
+    with _connect(args.cluster) as client:
+        workers = sum(client.nthreads().values())
+        if not workers:
+            console.say("the scheduler has no workers yet; waiting for some")
+        size = min(LARGEST_CHUNK, math.ceil(len(frames) / (4 * max(1, workers))))
+        chunks = [frames[start : start + size] for start in range(0, len(frames), size)]
+
+        scene, depth_range = _scene_arguments(args), request.encoding.range
+        if request.auto_range:  # every chunk needs the range of all, so look first and write later
+            looks = yield from _run(client, "Finding the range", chunks, scene, is_trial=True)
+            depth_range = fitted_range(_visible(looks))
+        output = _output_arguments(request, depth_range, is_sequence=len(frames) > 1)
+        results = yield from _run(client, "Rendering depth", chunks, [*scene, *output])
+
+    written, skipped = ([Path(p) for r in results for p in r[key]] for key in ("files", "skipped"))
+    if lost := next((path for path in (*written, *skipped) if not path.exists()), None):
+        raise GlcamError(f"a worker wrote {lost}, but it is not here; use storage that all share")
+    return DepthResult(written, skipped, depth_range, _visible(results))
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError as error:
+        raise GlcamError("--cluster needs Dask; install glcam with its [cluster] extra") from error
+    try:
+        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError, TypeError) as error:
+        raise GlcamError(
+            f"no Dask scheduler answers at {address}; start one with 'dask scheduler', "
+            "and give its address as tcp://HOST:PORT"
+        ) from error
+
+
+def _run(
+    client: Any, task: str, chunks: list[list[int]], arguments: list[str], is_trial: bool = False
+) -> Job[list[dict[str, Any]]]:
+    """Dask hands the chunk of a worker that dies to another."""
+    from distributed import KilledWorker, wait
+
+    commands = [[*arguments, "--frames=" + ",".join(map(str, chunk))] for chunk in chunks]
+    futures = client.map(_worker_function(), commands, is_trial=is_trial, pure=False)
+    results: dict[int, dict[str, Any]] = {}
+    while waiting := [index for index in range(len(futures)) if index not in results]:
+        yield Progress(task, sum(len(chunks[i]) for i in results), sum(map(len, chunks)))
+        try:
+            try:
+                wait([futures[i] for i in waiting], timeout=0.5, return_when="FIRST_COMPLETED")
+            except TimeoutError:
+                continue
+            for index in (i for i in waiting if futures[i].done()):
+                results[index] = _read_result(chunks[index], *futures[index].result())
+        except (CancelledError, KilledWorker, OSError) as error:
+            cause = f"the cluster stopped ({type(error).__name__})"
+            raise GlcamError(f"{cause}; run again with --resume") from error
+    return [results[index] for index in range(len(futures))]
+
+
+def _worker_function() -> Callable[..., tuple[int, str, str]]:
+    """A nested function travels by value, so the scheduler needs neither glcam nor bpy."""
+
+    def run_depth(arguments: list[str], is_trial: bool) -> tuple[int, str, str]:
+        # In a process of its own: bpy cannot run on a worker's threads, and a crash stays there.
+        import subprocess
+        import sys
+        import tempfile
+
+        with tempfile.TemporaryDirectory() as folder:
+            output = [f"--output={folder}/#.exr"] if is_trial else []
+            command = [sys.executable, "-m", "glcam", "depth", "--json", *arguments, *output]
+            done = subprocess.run(command, capture_output=True, text=True, errors="replace")
+        return done.returncode, done.stdout, done.stderr
+
+    return run_depth
+
+
+def _read_result(chunk: list[int], status: int, stdout: str, stderr: str) -> dict[str, Any]:
+    if status:
+        cause = (stderr.strip().splitlines() or [f"Blender stopped with status {status}"])[-1]
+        raise GlcamError(f"frames {chunk[0]} to {chunk[-1]}: {cause.removeprefix('glcam: ')}")
+    result = json.loads(stdout)
+    for message in result["warnings"]:
+        warn(message)
+    return result
+
+
+def _visible(results: list[dict[str, Any]]) -> tuple[float, float] | None:
+    ends = [end for result in results for end in result["visible"] or ()]
+    return (min(ends), max(ends)) if ends else None
+
+
+def _scene_arguments(args: Namespace) -> list[str]:
+    values = {name: getattr(args, name) for name in ("scene", "camera", "view_layer", "engine")}
+    return [
+        str(args.file.absolute()),
+        *_flags(
+            **values,
+            resolution=args.resolution and "{}x{}".format(*args.resolution),
+            all_cameras=args.all_cameras,
+            enable_autoexec=args.enable_autoexec,
+        ),
+    ]
+
+
+def _output_arguments(
+    request: DepthRequest, depth_range: tuple[float, float] | None, is_sequence: bool
+) -> list[str]:
+    def shared(path: Path) -> Path:
+        return (numbered(path) if is_sequence else path).absolute()
+
+    convention = request.encoding.convention
+    return [
+        *(["--range", *map(repr, depth_range)] if depth_range else []),
+        *_flags(
+            output=shared(request.output),
+            points=request.points and shared(request.points),
+            kind=request.encoding.kind,
+            convention=convention.name,
+            reversed_z=convention.reversed_z,
+            infinite_far=convention.infinite_far,
+            resume=request.resume,
+        ),
+    ]
+
+
+def _flags(**values: Any) -> list[str]:
+    """As --name=value, so that a name which starts with a dash stays a value."""
+    return [
+        "--" + name.replace("_", "-") + ("" if value is True else f"={value}")
+        for name, value in values.items()
+        if value is not None and value is not False
+    ]

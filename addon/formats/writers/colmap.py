@@ -1,0 +1,50 @@
+"""A COLMAP text model."""
+
+import numpy as np
+
+from ...core.camera import Shot
+from ...core.errors import GlcamError
+from ...core.rotation import quaternions_from_matrices
+from .opencv import extrinsics
+from .options import Options
+from .source import image_names
+
+USAGE = "# Written by glcam. Open this folder with pycolmap.Reconstruction, or File > Import Model."
+# COLMAP takes its cameras from these where they exist, and would ignore ours.
+RIVALS = ("cameras.bin", "images.bin", "frames.txt", "rigs.txt")
+
+
+def write(shot: Shot, options: Options) -> dict[str, str]:
+    for name in RIVALS:
+        if options.path and (options.path / name).exists():
+            raise GlcamError(f"{options.path} has another model's {name}; choose an empty folder")
+    cameras, names = shot.cameras, image_names(shot)
+    R, t = extrinsics(cameras, "colmap")
+    if spaced := next((name for name in names if len(name.split()) > 1), None):
+        raise GlcamError(
+            f"colmap cannot hold the image name {spaced!r}, which has a space; "
+            "rename the scene's render output, or use nerf"
+        )
+    poses = np.column_stack([np.empty((len(shot), 4)), t])
+    for rows in shot.track_rows.values():
+        poses[rows, :4] = quaternions_from_matrices(R[rows])
+
+    lenses: dict[str, int] = {}
+    images = []
+    intrinsics = cameras.K[:, (0, 1, 0, 1), (0, 1, 2, 2)].tolist()
+    for row, (pose, name) in enumerate(zip(poses.tolist(), names)):
+        lens = _line("PINHOLE", cameras.width[row], cameras.height[row], *intrinsics[row])
+        images += [_line(row + 1, *pose, lenses.setdefault(lens, len(lenses) + 1), name), ""]
+    contents = {
+        "cameras.txt": [
+            "# id, model, width, height, fx, fy, cx, cy (from the image's top left corner)",
+            *(_line(number, lens) for lens, number in lenses.items()),
+        ],
+        "images.txt": ["# id, qw qx qy qz tx ty tz (from Blender's world), camera, name", *images],
+        "points3D.txt": [],
+    }
+    return {name: "\n".join([USAGE, *lines, ""]) for name, lines in contents.items()}
+
+
+def _line(*fields: object) -> str:
+    return " ".join(map(str, fields))

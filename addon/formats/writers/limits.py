@@ -1,0 +1,55 @@
+"""What a format needs of a camera, each need with its refusal."""
+
+import numpy as np
+
+from ...core.arrays import Array, Values
+from ...core.camera import Camera
+from ...core.errors import GlcamError
+from ...core.pipeline import pixel_error
+from ...core.rotation import nearest_rotation
+
+TOLERANCE_PX = 0.01
+ANY_CAMERA = "json, npz, csv, c or glsl"
+
+
+def refuse(rows: Values, cameras: Camera, format: str, fault: str, others: str) -> None:
+    if np.any(rows):
+        name = cameras[int(np.argmax(rows))].name
+        raise GlcamError(f"{format} cannot hold camera {name!r}, which {fault}; use {others}")
+
+
+def rigid_pose(cameras: Camera, format: str) -> tuple[Array, Array]:
+    """(n, 3) positions and (n, 3, 3) rotations of world_from_eye."""
+    axes = cameras.world_from_eye[:, :3, :3]
+    refuse(np.linalg.det(axes) < 0, cameras, format, "is mirrored by a negative scale", ANY_CAMERA)
+    rotations = nearest_rotation(axes)
+    shear = np.tile(np.eye(4), (len(axes), 1, 1))
+    shear[:, :3, :3] = rotations.swapaxes(1, 2) @ axes
+    projection = cameras.projection()
+    cost = pixel_error(projection, projection @ shear, cameras.width, cameras.height)
+    is_rounding = np.abs(shear - np.eye(4)).max(axis=(1, 2)) < 5e-7
+    fault = f"is sheared by a parent's uneven scale ({cost.max():.2g} px)"
+    refuse((cost > TOLERANCE_PX) & ~is_rounding, cameras, format, fault, ANY_CAMERA)
+    return cameras.world_from_eye[:, :3, 3], rotations
+
+
+def need_perspective(cameras: Camera, format: str) -> None:
+    refuse(cameras.frustum.orthographic, cameras, format, "is orthographic", "json or usd")
+
+
+def need_one_projection(cameras: Camera, format: str) -> None:
+    flat = cameras.frustum.orthographic
+    fault = "changes between perspective and orthographic"
+    refuse(flat != flat[0], cameras, format, fault, "json, usd or fewer frames")
+
+
+def need_square_pixels(cameras: Camera, format: str) -> None:
+    cost = np.abs(cameras.frustum.aspect * cameras.height - cameras.width) / 2
+    refuse(cost > TOLERANCE_PX, cameras, format, "has pixels that are not square", "usd or json")
+
+
+def centered_positions(cameras: Camera, positions: Array, rotations: Array) -> Array:
+    """Shifting an orthographic camera is exactly the same as moving it sideways."""
+    x, y = cameras.frustum.center
+    sideways = rotations[:, :, 0] * x[:, None] + rotations[:, :, 1] * y[:, None]
+    return positions + sideways * cameras.frustum.orthographic[:, None]

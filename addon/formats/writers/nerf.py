@@ -1,0 +1,60 @@
+"""transforms.json, with the keys that nerfstudio's reader uses."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.camera import Shot
+from ...core.errors import GlcamError
+from ..document import as_json
+from ..names import picture_path
+from .limits import need_perspective, rigid_pose
+from .options import Options
+from .source import image_names, rig_tags
+
+USAGE = (
+    "Written by glcam. Put this beside the rendered frames, and run ns-train nerfacto --data on "
+    "that folder. transform_matrix is camera to world, as rows; the camera looks along -Z."
+)
+
+
+def write(shot: Shot, options: Options) -> str:
+    cameras = shot.cameras
+    need_perspective(cameras, "nerf")
+    rigid_pose(cameras, "nerf")
+    K = cameras.K
+    intrinsics = {
+        "w": cameras.width,
+        "h": cameras.height,
+        "fl_x": K[:, 0, 0],
+        "fl_y": K[:, 1, 1],
+        "cx": K[:, 0, 2],
+        "cy": K[:, 1, 2],
+    }
+    head: dict[str, Any] = {"usage": USAGE, "camera_model": "OPENCV"}
+    columns = {"file_path": image_names(shot), "transform_matrix": cameras.world_from_eye.tolist()}
+    # In nerfstudio a top-level key overrules the frames', so each stands in one place only.
+    if any(np.ptp(values) for values in intrinsics.values()):
+        columns.update({key: values.tolist() for key, values in intrinsics.items()})
+    else:
+        head.update({key: values[0].item() for key, values in intrinsics.items()})
+        head["camera_angle_x"] = 2 * math.atan(head["w"] / 2 / head["fl_x"])
+    if options.depth_images:
+        columns["depth_file_path"] = _depth_paths(shot, options.depth_images, options.path)
+        head["usage"] += f" Depth needs --depth-unit-scale-factor {1e-3 / shot.unit_scale:g}."
+    return as_json({**head, "frames": [dict(zip(columns, row)) for row in zip(*columns.values())]})
+
+
+def _depth_paths(shot: Shot, pattern: Path, output: Path | None) -> list[str]:
+    if pattern.suffix.lower() != ".png":
+        raise GlcamError("nerfstudio wants depth in millimetres with 0 for no hit; use .png depth")
+    if output and pattern.absolute().drive == output.absolute().drive:
+        pattern = Path(os.path.relpath(pattern, output.parent))
+    frames, eyes = shot.cameras.frame.tolist(), shot.cameras.eye.tolist()
+    return [
+        picture_path(pattern, *picture, is_sequence=frames[0] != frames[-1]).as_posix()
+        for picture in zip(frames, eyes, rig_tags(shot))
+    ]

@@ -1,0 +1,64 @@
+"""A calibration that cv2.FileStorage reads."""
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.camera import Camera, Shot
+from ...core.rotation import rotation_vectors_from_matrices
+from ...core.spaces import OPENCV_FROM_EYE
+from .limits import need_perspective, rigid_pose
+from .options import Options
+from .source import quoted
+
+HEADER = """%YAML:1.0
+---
+# A Blender camera, written by glcam. Open it with cv2.FileStorage, then
+#     cv2.projectPoints(world_points, rvec, tvec, camera_matrix, distortion_coefficients)
+# Pixel (0, 0) is the centre of the top left pixel. World space is Blender's. Matrices are rows.
+# With several frames or cameras, `frames` has them all, and the top level repeats the first."""
+
+
+def extrinsics(cameras: Camera, format: str) -> tuple[Array, Array]:
+    """R (n, 3, 3) and t (n, 3), which take the world to an eye with y down and z forward."""
+    need_perspective(cameras, format)
+    positions, rotations = rigid_pose(cameras, format)
+    R = OPENCV_FROM_EYE @ rotations.swapaxes(1, 2)
+    return R, -(R @ positions[..., None])[..., 0] + 0.0
+
+
+def write(shot: Shot, options: Options) -> str:
+    cameras = shot.cameras
+    R, t = extrinsics(cameras, "opencv")
+    rvecs = np.empty_like(t)
+    for rows in shot.track_rows.values():
+        rvecs[rows] = rotation_vectors_from_matrices(R[rows])
+    K = cameras.K - [(0, 0, 0.5), (0, 0, 0.5), (0, 0, 0)]
+
+    def entry(row: int) -> list[str]:
+        return [
+            f"camera_name: {quoted(str(cameras.name[row]), '?')}",
+            f"frame: {cameras.frame[row]}",
+            f'eye: "{cameras.eye[row]}"',
+            f"image_width: {cameras.width[row]}",
+            f"image_height: {cameras.height[row]}",
+            f"clip_near: {cameras.frustum.near[row]}",
+            f"clip_far: {cameras.frustum.far[row]}",
+            *_matrix("camera_matrix", K[row]),
+            *_matrix("distortion_coefficients", np.zeros((5, 1))),
+            *_matrix("rvec", rvecs[row, :, None]),
+            *_matrix("tvec", t[row, :, None]),
+        ]
+
+    lines = [HEADER, *entry(0)]
+    if len(shot) > 1:
+        lines.append("frames:")
+        for row in range(len(shot)):
+            lines += ["   -", *(f"      {line}" for line in entry(row))]
+    return "\n".join(lines) + "\n"
+
+
+def _matrix(name: str, values: Array) -> list[str]:
+    rows, columns = values.shape
+    data = ", ".join(map(repr, values.ravel().tolist()))
+    fields = f"rows: {rows}", f"cols: {columns}", "dt: d", f"data: [ {data} ]"
+    return [f"{name}: !!opencv-matrix", *(f"   {field}" for field in fields)]

@@ -1,0 +1,61 @@
+"""Pieces of source code that several writers put together."""
+
+import re
+from collections.abc import Iterable
+from pathlib import Path
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.camera import Camera, Shot
+from ..names import identifiers
+
+
+def fill(template: str, **values: object) -> str:
+    """A file from templates/, with each @name@ replaced. One pass, so values stay as they are."""
+    text = (Path(__file__).parent / "templates" / f"{template}.in").read_text(encoding="utf-8")
+    return re.sub(r"@(\w+)@", lambda mark: str(values[mark[1]]), text)
+
+
+def listed(values: Iterable[float], suffix: str = "") -> str:
+    """Floating-point literals. Twelve digits are more than any engine keeps."""
+    texts = (f"{value + 0.0:.12g}" for value in values)
+    return ", ".join(text + ("" if "." in text or "e" in text else ".0") + suffix for text in texts)
+
+
+def rows(table: Array, pattern: str, suffix: str = "") -> str:
+    """One line for each row of `table`, with its numbers in place of {} in `pattern`."""
+    table = np.where(np.abs(table) < 1e-30, 0, table)  # too small for a float32 literal
+    return ",\n".join(pattern.format(listed(row, suffix)) for row in table.tolist())
+
+
+def named_tracks(shot: Shot) -> list[tuple[str, str, Camera]]:
+    """Identifier, name and rows of each track."""
+    tracks = shot.tracks()
+    return [(tag, *track) for tag, track in zip(identifiers(name for name, _ in tracks), tracks)]
+
+
+def image_names(shot: Shot) -> list[str]:
+    """As Blender names the frames. In a rig they would collide, so each camera gets a folder."""
+    cameras = shot.cameras
+    names = [shot.image_name(*row) for row in zip(cameras.frame.tolist(), cameras.eye.tolist())]
+    return [f"{tag}/{name}" if tag else name for tag, name in zip(rig_tags(shot), names)]
+
+
+def rig_tags(shot: Shot) -> list[str]:
+    """Each row's camera as an identifier, or nothing where the shot is no rig."""
+    names = shot.cameras.name.tolist()
+    distinct = dict.fromkeys(names)
+    tags = dict(zip(distinct, identifiers(distinct)))
+    return [tags[name] if shot.is_rig else "" for name in names]
+
+
+def quoted(text: str, control: str) -> str:
+    """A UTF-8 string literal. `control` formats the code of a character that must be escaped."""
+    named = {"\\": "\\\\", '"': '\\"', "\n": "\\n", "\r": "\\r", "\t": "\\t"}
+    limit = 0x10000 if "u" in control else 0x80
+    escaped = (
+        named.get(c, c if c.isprintable() or ord(c) >= limit else control.format(ord(c)))
+        for c in text
+    )
+    return f'"{"".join(escaped)}"'

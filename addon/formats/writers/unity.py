@@ -1,0 +1,48 @@
+"""A Unity component that sets up the physical camera."""
+
+import numpy as np
+
+from ...core.camera import Shot
+from ...core.rotation import quaternions_from_matrices
+from ...core.spaces import UNITY_FROM_EYE, UNITY_FROM_WORLD
+from ..names import identifiers, literal
+from .limits import centered_positions, rigid_pose
+from .options import Options
+from .source import fill, rows
+
+
+def write(shot: Shot, options: Options) -> str:
+    tracks, metres = [], shot.unit_scale
+    for _, cameras in shot.tracks():
+        positions, rotations = rigid_pose(cameras, "unity")
+        frustum = cameras.frustum
+        (width, height), (x, y) = frustum.size, frustum.center
+        scale = np.where(frustum.orthographic, metres, cameras.focal_length_mm / frustum.near)
+        turns = quaternions_from_matrices(UNITY_FROM_WORLD @ rotations @ UNITY_FROM_EYE.T)
+        table = np.column_stack(
+            [
+                cameras.frame,
+                frustum.orthographic,
+                cameras.focal_length_mm,
+                width * scale,
+                height * scale,
+                x / width,
+                y / height,
+                frustum.near * metres,
+                frustum.far * metres,
+                centered_positions(cameras, positions, rotations) @ UNITY_FROM_WORLD.T * metres,
+                np.roll(turns, -1, axis=1),
+            ]
+        )
+        lines = rows(table, " " * 16 + "{{ {} }}", "f")
+        tracks.append(f"            new float[,] {{\n{lines},\n            }},")
+    (name,) = identifiers([options.path.stem if options.path else "GlcamCamera"])
+    return fill(
+        "unity.cs",
+        component=name if name != name.lower() else f"@{name}",  # all keywords are lower case
+        width=shot[0].width,
+        height=shot[0].height,
+        fps=shot.fps,
+        names=", ".join(literal(name) for name, _ in shot.tracks()),
+        tracks="\n".join(tracks),
+    )

@@ -1,0 +1,58 @@
+"""A .usda layer with a camera prim for each track."""
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.camera import Camera, Shot
+from ...core.rotation import quaternions_from_matrices
+from .limits import rigid_pose
+from .options import Options
+from .source import fill, listed, named_tracks, quoted
+
+
+def write(shot: Shot, options: Options) -> str:
+    return fill(
+        "camera.usda",
+        width=shot[0].width,
+        height=shot[0].height,
+        unit_scale=shot.unit_scale,
+        fps=shot.fps,
+        start=shot[0].frame,
+        end=shot[-1].frame,
+        prims="\n\n".join(_prim(*track) for track in named_tracks(shot)),
+    )
+
+
+def _prim(tag: str, name: str, cameras: Camera) -> str:
+    positions, rotations = rigid_pose(cameras, "usd")
+    frustum = cameras.frustum
+    # An orthographic aperture is in tenths of a scene unit; otherwise only its ratio to the focal
+    # length counts.
+    scale = np.where(frustum.orthographic, 10, cameras.focal_length_mm / frustum.near)
+    attributes = {
+        "token projection": np.where(frustum.orthographic, '"orthographic"', '"perspective"'),
+        "float focalLength": cameras.focal_length_mm,
+        "float horizontalAperture": frustum.size[0] * scale,
+        "float verticalAperture": frustum.size[1] * scale,
+        "float horizontalApertureOffset": frustum.center[0] * scale,
+        "float verticalApertureOffset": frustum.center[1] * scale,
+        "float2 clippingRange": np.column_stack([frustum.near, frustum.far]),
+        "double3 xformOp:translate": positions,
+        "quatd xformOp:orient": quaternions_from_matrices(rotations),
+    }
+    lines = [line for item in attributes.items() for line in _attribute(*item, cameras.frame)]
+    lines.append('uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:orient"]')
+    title = quoted(name, "\\x{:02x}")
+    body = "".join(f"        {line}\n" for line in lines)
+    return f'    def Camera "{tag}" (\n        displayName = {title}\n    )\n    {{\n{body}    }}'
+
+
+def _attribute(declaration: str, values: Array, frames: Array) -> list[str]:
+    def text(value: object) -> str:
+        return f"({listed(value)})" if isinstance(value, list) else str(value)
+
+    lines = [f"{declaration} = {text(values[0].tolist())}"]
+    if (values != values[0]).any():
+        samples = (f"    {f}: {text(value)}," for f, value in zip(frames.tolist(), values.tolist()))
+        lines += [f"{declaration}.timeSamples = {{", *samples, "}"]
+    return lines

@@ -1,0 +1,100 @@
+import csv
+import json
+from pathlib import Path
+
+import jsonschema
+import numpy as np
+import pytest
+
+from glcam.formats.writers import FORMATS
+from support.programs import ROOT
+from support.scenes import add_object, assign, configure, posed
+from support.shots import SITUATIONS, export_and_render, nasty_rig
+
+SCHEMA = json.loads((ROOT / "docs/camera.schema.json").read_text())
+
+
+def from_json(path):
+    document = json.loads(Path(path).read_text())
+    jsonschema.validate(document, SCHEMA)
+    return [(e["camera"], np.array(e["projection"]) @ e["view"]) for e in document["frames"]]
+
+
+def from_npz(path):
+    arrays = np.load(path, allow_pickle=False)
+    return list(zip(arrays["camera"], arrays["projection"] @ arrays["view"]))
+
+
+def from_csv(path):
+    def matrix(row, name):
+        return np.array([[float(row[f"{name}_r{r}c{c}"]) for c in range(4)] for r in range(4)])
+
+    with Path(path).open(newline="", encoding="utf-8") as file:
+        rows = list(csv.DictReader(file))
+    return [(row["camera"], matrix(row, "projection") @ matrix(row, "view")) for row in rows]
+
+
+READERS = {"c.json": from_json, "c.npz": from_npz, "c.csv": from_csv}
+
+
+@pytest.mark.parametrize("path", READERS)
+@pytest.mark.parametrize("situation", [*SITUATIONS, "stereo"])
+def test_tables_land_on_blenders_pixels(scene, cli, path, situation):
+    pictures = export_and_render(scene, cli, situation, path, "--convention", "vulkan")
+    for picture, (_, matrix) in zip(pictures, READERS[path](path), strict=True):
+        assert picture.error_px(matrix, y_down=True) < 0.01
+
+
+@pytest.mark.parametrize("path", READERS)
+def test_names_stay_text(scene, cli, path):
+    names = nasty_rig(scene)
+    cli("export", "--all-cameras", "-o", path)
+    if path == "c.csv":
+        names = [name.replace("=", "'=") for name in names]
+    assert [name for name, _ in READERS[path](path)] == names
+
+
+def test_sidecars_follow_the_schema(scene, cli):
+    cli("depth", "-o", "w.png", "--kind", "window")
+    cli("depth", "-o", "d.npy")
+    np.save("raw.npy", [[0.5]])
+    cli("linearize", "raw.npy", "-o", "l.npy", "--near", 1, "--infinite-far")
+    assert [len(from_json(f"{name}.json")) for name in ("w.png", "d.npy", "l.npy")] == [1, 1, 0]
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_mirrored_and_sheared_cameras_are_held_or_refused(scene, cli, name):
+    posed(scene).camera.scale.x = -1
+    mirrored = cli("export", "--format", name, "-o", "out")
+    assign(scene.camera, scale=(1, 1, 1), parent=add_object(scene, "Rig", scale=(1, 2, 1)))
+    sheared = cli("export", "--format", name, "-o", "out")
+    if FORMATS[name].any_convention:
+        assert (mirrored.status, sheared.status) == (0, 0)
+    else:
+        assert mirrored.refused("mirrored", "json")
+        assert sheared.refused("sheared", " px", "json")
+        assert cli("export", "--format", name, "--reversed-z").refused("own convention")
+        assert not Path("out").exists()
+
+
+@pytest.mark.parametrize("name", FORMATS)
+def test_stdout_is_the_file_or_a_refusal(scene, cli, name):
+    printed = cli("export", "--format", name, "-o", "-")
+    if FORMATS[name].is_text:
+        cli("export", "--format", name, "-o", "GlcamCamera")
+        assert printed.out == Path("GlcamCamera").read_bytes().decode()
+    else:
+        assert printed.refused("write it to a path")
+
+
+@pytest.mark.parametrize(
+    ("name", "settings", "words"),
+    [
+        *((name, {"type": "ORTHO"}, "orthographic") for name in ("colmap", "opencv", "nerf")),
+        *((name, {"pixel_aspect_x": 2}, "not square") for name in ("godot", "unreal")),
+        ("colmap", {"filepath": "//my shot_"}, "has a space"),
+    ],
+)
+def test_what_a_format_cannot_hold(scene, cli, name, settings, words):
+    configure(scene, **settings)
+    assert cli("export", "--format", name, "-o", "out").refused(words, "use ")

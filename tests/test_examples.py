@@ -1,0 +1,79 @@
+"""Each example, run as its docstring says. The headless one is in test_packaging.py."""
+
+import json
+import os
+import sys
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import cv2
+import numpy as np
+import pytest
+
+from support.programs import ROOT, need, node_modules, run
+
+CHROMIUM = (
+    "--headless --use-angle=swiftshader --enable-unsafe-swiftshader --disable-quic --no-first-run "
+    "--disable-background-networking --disable-component-update --disable-sync --hide-scrollbars "
+    "--virtual-time-budget=20000 --window-size=800,600"
+)
+
+
+def example(name, folder):
+    return run(sys.executable, ROOT / "examples" / f"{name}.py", folder).stdout
+
+
+def picture(path):
+    return cv2.imread(str(path)).astype(int)
+
+
+@pytest.mark.binary
+def test_threejs_page_has_the_outline_of_blenders_render(tmp_path):
+    node_modules()
+    example("threejs_page", tmp_path)
+    handler = partial(SimpleHTTPRequestHandler, directory=tmp_path)
+    with ThreadingHTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        sandbox = ["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []
+        places = f"--user-data-dir={tmp_path}/profile", f"--screenshot={tmp_path}/page.png"
+        page = f"http://127.0.0.1:{server.server_port}/index.html?mask"
+        run(need("chromium"), *CHROMIUM.split(), *sandbox, *places, page, timeout=120)
+        server.shutdown()
+    hit = np.isfinite(np.load(tmp_path / "depth.npy"))
+    drawn = picture(tmp_path / "page.png")[:360, :640, 0] > 127
+    outline = (hit[1:] != hit[:-1]).sum()
+    assert outline > 600
+    # SwiftShader snaps corners to 1/16 px. A camera off by 0.1 px would flip a tenth of the outline.
+    assert (hit != drawn).sum() < outline / 20
+
+
+def test_overlay_lies_on_the_render(tmp_path, gl):
+    example("opengl_overlay", tmp_path)
+    render, overlay = (picture(tmp_path / name) for name in ("render.png", "overlay.png"))
+    lines = np.abs(render - overlay).max(axis=2) > 20
+    lit = cv2.dilate((render.max(axis=2) > 8).astype("u1"), np.ones((3, 3))) > 0
+    assert 2000 < lines.sum() < 20_000
+    assert lit[lines].mean() > 0.97
+
+
+def test_depth_of_field_keeps_the_focus_sharp(tmp_path, gl):
+    example("depth_of_field", tmp_path)
+    change = np.abs(picture(tmp_path / "render.png") - picture(tmp_path / "blurred.png")).max(
+        axis=2
+    )
+    z = 1 / (10 - 9.99 * np.load(tmp_path / "window.npy").astype(float))
+    assert change[np.abs(z - 10.2) < 0.1].mean() < change[(z > 14) & (z < 99)].mean() / 2
+
+
+def test_rgbd_dataset_agrees_with_itself(tmp_path):
+    assert "Matches Blender" in example("rgbd_dataset", tmp_path)
+    document = json.loads((tmp_path / "transforms.json").read_text())
+    assert len(document["frames"]) == 6
+    for number, frame in enumerate(document["frames"], 1):
+        assert picture(tmp_path / frame["file_path"]).shape == (240, 320, 3)
+        millimetres = cv2.imread(str(tmp_path / frame["depth_file_path"]), cv2.IMREAD_UNCHANGED)
+        cloud = (tmp_path / f"points/{number:04d}.ply").read_bytes().partition(b"end_header\n")[2]
+        pose = np.array(frame["transform_matrix"])
+        z = (pose[:3, 3] - np.frombuffer(cloud, "<f4").reshape(-1, 3)) @ pose[:3, 2]
+        assert np.abs(z * 1000 - millimetres[millimetres > 0]).max() < 0.51
