@@ -19,6 +19,9 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
+bench: $(VENV)/.glcam
+	for each in depth bake clipping redraw; do $(BIN)/python benchmarks/$$each.py || exit; done
+
 zip: $(VENV)/.glcam
 	$(BIN)/python tools/build_zip.py
 

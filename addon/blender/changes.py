@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack
+from copy import copy
 from typing import Any
 
 import bpy
@@ -23,7 +24,8 @@ class Changes(ExitStack):
     def keep(self, owner: Any, *names: str) -> None:
         """Put properties back to their present values at the end, last name first."""
         for name in names:
-            self.callback(_restore, owner, name, getattr(owner, name), owner.is_property_set(name))
+            value = copy(getattr(owner, name)) if _is_array(owner, name) else getattr(owner, name)
+            self.callback(_restore, owner, name, value, owner.is_property_set(name))
 
     def adopt(self, collection: Any, item: Any) -> Any:
         """Remove a new datablock or node from its collection at the end."""
@@ -83,6 +85,10 @@ def split_path(block: Any, path: str) -> tuple[Any, str]:
     if not match:
         raise ValueError(path)
     return block.path_resolve(match[1]) if match[1] else block, match[2]
+
+
+def _is_array(owner: Any, name: str) -> bool:
+    return getattr(owner.bl_rna.properties[name], "is_array", False)
 
 
 def _restore(owner: Any, name: str, value: Any, was_set: bool) -> None:

@@ -9,6 +9,7 @@ from typing import Any
 from ..core.errors import GlcamError, warn
 from ..core.frames import check_resolution, parse_frames
 from ..core.jobs import Job, Progress
+from ..core.settings import Lens
 from . import dependencies
 from .blendfile import file_warnings, find_named
 from .changes import Changes
@@ -65,6 +66,11 @@ class Stage:
     def play_simulations(self, blocks: Any) -> None:
         """From now on, reach each frame by playing up to it if `blocks` are simulated."""
         self.simulation_start = dependencies.simulation_start(self.scene, blocks)
+        if self.simulation_start is not None and self.frames[-1] > self.simulation_start:
+            warn(
+                f"a simulation is not baked, so it is played from frame {self.simulation_start}; "
+                "bake it to be sure that Blender's render shows the same"
+            )
 
     def go(self, frame: int) -> Job[None]:
         if self.simulation_start is not None:
@@ -102,6 +108,10 @@ def staged(scene: Any, choice: Choice) -> Iterator[Stage]:
         evaluated_layer(stage.layer)
         changes.callback(evaluated_layer, stage.layer)
         changes.keep_unkeyed_values()
+        for camera in (ob for ob in stage.candidates if ob.type == "CAMERA"):
+            # The file's own handlers run as we step and render, and may leave these changed.
+            changes.keep(camera.data, *Lens._fields)
+            changes.keep(camera, "location", "rotation_euler", "rotation_quaternion", "scale")
         changes.keep(scene, "camera")
         changes.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
 

@@ -2,6 +2,7 @@
 
 import json
 import math
+import time
 from argparse import Namespace
 from collections.abc import Callable
 from concurrent.futures import CancelledError
@@ -61,18 +62,15 @@ def _run(
     client: Any, task: str, chunks: list[list[int]], arguments: list[str], is_trial: bool = False
 ) -> Job[list[dict[str, Any]]]:
     """Dask hands the chunk of a worker that dies to another."""
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     commands = [[*arguments, "--frames=" + ",".join(map(str, chunk))] for chunk in chunks]
     futures = client.map(_worker_function(), commands, is_trial=is_trial, pure=False)
     results: dict[int, dict[str, Any]] = {}
     while waiting := [index for index in range(len(futures)) if index not in results]:
         yield Progress(task, sum(len(chunks[i]) for i in results), sum(map(len, chunks)))
+        time.sleep(0.1)
         try:
-            try:
-                wait([futures[i] for i in waiting], timeout=0.5, return_when="FIRST_COMPLETED")
-            except TimeoutError:
-                continue
             for index in (i for i in waiting if futures[i].done()):
                 results[index] = _read_result(chunks[index], *futures[index].result())
         except (CancelledError, KilledWorker, OSError) as error:

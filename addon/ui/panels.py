@@ -70,6 +70,9 @@ class GLCAM_PT_main(SidebarPanel, bpy.types.Panel):
             row = layout.row()
             row.alert = not now.verdict.ok
             row.label(text=now.verdict.headline(), icon="CHECKMARK" if now.verdict.ok else "ERROR")
+            if context.scene.camera.hide_viewport:
+                hint = "Disabled in viewports, so the pose here may lag. Files get the render's"
+                draw_text(layout, context, hint, "INFO")
             title = "Projection" + (f" ({now.camera.eye} eye)" if now.camera.eye else "")
             draw_matrix(layout, title, now.projection, "PROJECTION")
         form = self.form()

@@ -16,7 +16,8 @@ from support.snapshot import differences, snapshot
 
 def read(scene, **which):
     with collect_warnings(notes := []):
-        return glcam.read_shot(scene, **which), " ".join(notes)
+        shot = glcam.read_shot(scene, **which)
+    return shot, " ".join(notes)
 
 
 def assert_matches_render(scene, shot, last=5):
@@ -39,7 +40,9 @@ def test_rigs_that_allow_the_short_cut(scene, name, monkeypatch):
     assert np.ptp(matrices(quick), axis=0).max() > 0.1
     monkeypatch.setattr(bake, "why_not_alone", lambda *_: iter(["the test says so"]))
     assert np.array_equal(matrices(quick), matrices(read(scene, frames="1..5")[0]))
-    assert differences(before) == {}
+    # The viewport had left the hidden camera's derived matrices stale; they are now current.
+    stale = ("matrix_local", "matrix_world") if name == "hidden_in_the_viewport" else ()
+    assert [key for key in differences(before) if not key.endswith(stale)] == []
     assert_matches_render(scene, quick)
 
 
@@ -48,13 +51,15 @@ def test_rigs_that_need_the_whole_scene(scene, name):
     rig, reason = rigs.WHOLE_SCENE[name]
     rig(scene)
     add_room(scene)
+    scene.frame_set(1)
+    before = snapshot()
     (late,), _ = read(scene, frames=[4])  # a simulation must be played up to it
     shot, notes = read(scene, frames="1..5")
     assert reason in notes
     assert np.ptp(matrices(shot), axis=0).max() > 0.1
     assert np.array_equal(late.view(), shot[3].view())
     assert glcam.verify(scene, render=True, frames="2,5").ok
-    assert scene.frame_current == 1
+    assert [key for key in differences(before) if "point_cache" not in key] == []
     assert_matches_render(scene, shot)
 
 

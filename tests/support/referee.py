@@ -68,6 +68,8 @@ def render_pictures(scene, first=None, last=None):
     if hasattr(image, "media_type"):
         image.media_type = "MULTI_LAYER_IMAGE"
     assign(image, file_format="OPEN_EXR_MULTILAYER", color_depth="32", views_format="INDIVIDUAL")
+    if scene.rigidbody_world:  # a render does not simulate
+        bpy.ops.ptcache.bake_all()
     with tempfile.TemporaryDirectory() as folder:
         scene.render.filepath = folder + "/"
         bpy.ops.render.render(animation=True, scene=scene.name)

@@ -1,0 +1,81 @@
+"""`glcam depth` against Cycles at one sample without denoising, and its memory."""
+
+import cProfile
+import pstats
+import sys
+import tempfile
+from pathlib import Path
+
+import bpy
+import numpy as np
+from common import best_time, in_new_process, moving_camera, peak_megabytes, say, title
+
+import glcam
+from glcam.formats.images import read_channels
+
+FRAMES = 10
+
+
+def monkeys(frames):
+    scene = moving_camera(frames)
+    scene.render.resolution_x, scene.render.resolution_y = 960, 540
+    bpy.ops.mesh.primitive_plane_add(size=30, location=(0, 0, -1))
+    for x, y in np.ndindex(5, 5):
+        bpy.ops.mesh.primitive_monkey_add(location=(2.8 * (x - 2), 2.8 * (y - 2), 0))
+        bpy.context.object.modifiers.new("Smooth", "SUBSURF").render_levels = 2
+    bpy.ops.object.light_add(type="SUN")
+    scene.world = bpy.data.worlds.new("World")
+    return scene
+
+
+def plain_cycles(scene, folder):
+    scene.render.engine, scene.render.filepath = "CYCLES", f"{folder}/plain"
+    scene.cycles.samples, scene.cycles.use_denoising = 1, False
+    scene.view_layers[0].use_pass_z = True
+    if hasattr(scene.render.image_settings, "media_type"):
+        scene.render.image_settings.media_type = "MULTI_LAYER_IMAGE"
+    scene.render.image_settings.file_format = "OPEN_EXR_MULTILAYER"
+    bpy.ops.render.render(animation=True)
+
+
+def speed(folder):
+    scene = monkeys(FRAMES)
+
+    def ours():
+        glcam.render_depth(scene, folder / "ours####.exr", frames="all")
+
+    quick, plain = best_time(ours, 2), best_time(lambda: plain_cycles(scene, folder), 2)
+    say(
+        f"Cycles {plain / FRAMES:.2f} s a frame, glcam {quick / FRAMES:.2f} s: {plain / quick:.1f}x"
+    )
+    (a,), (b,) = (read_channels(folder / f"{n}{FRAMES:04d}.exr", "Z$") for n in ("ours", "plain"))
+    same = np.where(b < 1e9, np.abs(a / b - 1) < 1e-4, np.isinf(a))
+    say(f"{(~same).sum()} of {same.size} pixels differ by more than 1e-4")
+
+    with cProfile.Profile() as profile:
+        ours()
+    times = pstats.Stats(profile).get_stats_profile().func_profiles
+    for name in ("start_render", "read_channels", "write_depth"):
+        say(f"  {name}: {times[name].cumtime / times['finish'].cumtime:.0%} of the time")
+
+
+def memory():
+    for frames, width, height in (
+        (10, 960, 540),
+        (100, 960, 540),
+        (2, 3840, 2160),
+        (2, 7680, 4320),
+    ):
+        (peak,) = in_new_process(frames, width, height)
+        say(f"{frames} frames at {width}x{height}: peak {peak:.0f} MB")
+
+
+with tempfile.TemporaryDirectory() as temporary:
+    if sys.argv[1:]:
+        count, *size = map(int, sys.argv[1:])
+        glcam.render_depth(monkeys(count), f"{temporary}/#.exr", frames="all", resolution=size)
+        say(peak_megabytes())
+    else:
+        title("Depth of 25 subdivided monkeys on a floor, 960x540")
+        speed(Path(temporary))
+        memory()
