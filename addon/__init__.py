@@ -22,6 +22,7 @@ __all__ = [
     "GlcamError",
     "GlcamWarning",
     "export",
+    "import_cameras",
     "read_camera",
     "read_shot",
     "render_depth",

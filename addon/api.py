@@ -1,6 +1,6 @@
 """The Python interface to a scene. docs/python.md lists it; `glcam` re-exports it.
 
-Every function takes the keywords that choose pictures: `camera`, `all_cameras`, `frames`,
+Every function that reads a scene takes the keywords that choose pictures: `camera`, `all_cameras`, `frames`,
 `resolution` and `view_layer`.
 """
 
@@ -8,7 +8,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, Literal
 
-from .blender import bake, depth
+from .blender import apply, bake, depth
 from .blender import export as exporting
 from .blender import verify as verifying
 from .blender.stage import Choice
@@ -17,6 +17,8 @@ from .core.conventions import OPENGL, Convention
 from .core.depth_kinds import Encoding
 from .core.errors import GlcamError
 from .core.jobs import finish
+from .core.pipeline import TOLERANCE_PX
+from .formats.readers import Hints, read_cameras
 from .formats.writers.options import Options
 
 PathName = str | PathLike[str]
@@ -36,7 +38,7 @@ def read_camera(scene: Any, **which: Any) -> Camera:
 
 
 def verify(
-    scene: Any, *, render: bool = False, tolerance_px: float = verifying.TOLERANCE_PX, **which: Any
+    scene: Any, *, render: bool = False, tolerance_px: float = TOLERANCE_PX, **which: Any
 ) -> verifying.Verdict:
     """Compare with `calc_matrix_camera`, and with a real render if `render` is set."""
     return finish(verifying.read_and_verify(scene, Choice(**which), render, tolerance_px))[1]
@@ -73,3 +75,15 @@ def render_depth(
     cloud = Path(points) if points else None
     request = depth.DepthRequest(Path(path), encoding, range == "auto", engine, cloud, resume)
     return finish(depth.render_depth(scene, Choice(**which), request)).written
+
+
+def import_cameras(
+    scene: Any, path: PathName, *, separate: bool = False, **lacking: Any
+) -> apply.Imported:
+    """Add the cameras of a file or COLMAP folder to `scene`.
+
+    The keywords are `resolution`, `pixel_origin`, `near`, `far`, `convention` and `reversed_z`.
+    """
+    return finish(
+        apply.add_cameras(scene, read_cameras(Path(path), Hints(**lacking)).shot, separate)
+    )

@@ -1,6 +1,7 @@
 """The cameras of a shot, found by evaluating no more of the scene than they depend on."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -20,9 +21,13 @@ TASK = "Reading cameras"
 
 
 def bake(scene: Any, choice: Choice) -> Job[Shot]:
+    samples = yield from sample(scene, choice)
+    return replace(samples.shot(), image_name=partial(_image_name, scene))
+
+
+def sample(scene: Any, choice: Choice) -> Job[Samples]:
     with staged(scene, choice) as stage:
-        samples = yield from sample_frames(stage)
-        return replace(samples.shot(), image_name=lambda *picture: _image_name(scene, *picture))
+        return (yield from sample_frames(stage))
 
 
 def sample_frames(stage: Stage) -> Job[Samples]:

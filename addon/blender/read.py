@@ -20,6 +20,10 @@ _stereo = attrgetter(*Stereo._fields)
 _film = attrgetter(*Film._fields)
 
 
+def read_lens(data: Any) -> Lens:
+    return Lens(*_lens(data))
+
+
 def read_film(scene: Any) -> Film:
     return Film(*_film(scene.render))
 

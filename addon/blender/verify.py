@@ -12,14 +12,12 @@ from ..core.camera import Camera
 from ..core.depth_kinds import row_bands
 from ..core.errors import GlcamError, warn
 from ..core.jobs import Job, Progress
-from ..core.pipeline import pixel_centers, pixel_error, project, unproject
+from ..core.pipeline import TOLERANCE_PX, pixel_centers, pixel_error, project, unproject
 from ..core.settings import Film
 from .bake import sample_frames
 from .read import MONO, Samples, read_film
 from .render import NOTHING_HIT, Renderer
 from .stage import Choice, Stage, staged
-
-TOLERANCE_PX = 0.01
 
 
 @dataclass(frozen=True)

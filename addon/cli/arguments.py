@@ -12,6 +12,7 @@ from ..core.conventions import APIS
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
 from ..core.frames import parse_resolution
+from ..core.pipeline import TOLERANCE_PX
 from ..formats.writers import FORMATS
 
 
@@ -73,7 +74,7 @@ def _convention(parser: Parser) -> None:
 def _verify(parser: Parser) -> None:
     add = parser.add_argument
     add("--render", action="store_true", help="also check against a real render")
-    add("--tolerance", type=number, default=0.01, metavar="PIXELS", help="default: 0.01")
+    add("--tolerance", type=number, default=TOLERANCE_PX, metavar="PIXELS", help="default: 0.01")
 
 
 def _export(parser: Parser) -> None:
@@ -125,6 +126,25 @@ def _precision(parser: Parser) -> None:
     )
 
 
+def _import(parser: Parser) -> None:
+    add = parser.add_argument
+    add("source", type=Path, metavar="CAMERA_FILE", help="a file, a COLMAP folder, or - for stdin")
+    add("-o", "--output", type=Path, required=True, metavar="OUT.blend")
+    add("--into", type=Path, metavar="FILE.blend", help="start from this file, not an empty one")
+    add("--scene", metavar="NAME", help="default: the file's active scene")
+    add("--enable-autoexec", action="store_true", help="let that file run its own Python")
+    add("--separate", action="store_true", help="a camera for each pose, not one animated camera")
+    add = parser.add_argument_group("what the input may lack").add_argument
+    add("--resolution", type=parse_resolution, metavar="WxH", help="the image size")
+    add("--pixel-origin", choices=("corner", "center"), help="where K has pixel (0, 0)")
+    add("--near", type=number, help="clip start")
+    add("--far", type=number, help="clip end")
+
+
+def _diagnose(parser: Parser) -> None:
+    parser.add_argument("source", type=Path, metavar="MATRIX_FILE", help="or - for stdin")
+
+
 COMMANDS: dict[str, tuple[Any, ...]] = {
     "show": ("print a camera's settings, frustum and matrices", _scene, _convention),
     "verify": ("check the matrices against Blender", _verify, _scene),
@@ -133,4 +153,6 @@ COMMANDS: dict[str, tuple[Any, ...]] = {
     "depth": ("render depth images", _depth, _scene, _convention),
     "linearize": ("turn an engine's depth buffer into linear depth", _linearize, _convention),
     "precision": ("show what a depth buffer resolves at each distance", _precision, _scene),
+    "import": ("make Blender cameras from a matrix or a calibration", _import, _convention),
+    "diagnose": ("name why a matrix differs from the camera's", _diagnose, _scene, _convention),
 }

@@ -4,10 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Values, floats, transform, vector
+from .arrays import FLOAT32_EPSILON, Array, Values, floats, transform, vector
 from .camera import Camera
 from .conventions import OPENGL, Convention
 from .depth import window_depth_from_ndc
+
+TOLERANCE_PX = 0.01  # what "the same pixel" means throughout
 
 
 class Stages(NamedTuple):
@@ -116,3 +118,12 @@ def pixel_error(projection: Array, other: Array, width: Values, height: Values) 
     )
     moved = clip[..., :2, :] / clip[..., 3:, :] - corners[:2]
     return np.linalg.norm(moved * vector(width, height)[..., None] / 2, axis=-2).max(axis=-1)
+
+
+def shear_px(cameras: Camera, axes: Array, rotations: Array) -> Array:
+    """What it costs to give (n,) cameras the (n, 3, 3) `rotations` in place of their `axes`."""
+    shear = np.tile(np.eye(4), (len(axes), 1, 1))
+    shear[:, :3, :3] = rotations.swapaxes(1, 2) @ axes
+    projection = cameras.projection()
+    cost = pixel_error(projection, projection @ shear, cameras.width, cameras.height)
+    return np.where(np.abs(shear - np.eye(4)).max(axis=(1, 2)) < 4 * FLOAT32_EPSILON, 0, cost)

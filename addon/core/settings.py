@@ -119,3 +119,33 @@ def check_settings(
             row = int(rows.argmax())
             when = f" at frame {frames[row]}" if frames[0] != frames[-1] else ""
             raise GlcamError(f"camera {str(names[row])!r}{when} {cause}")
+
+
+def settings_from_frustum(
+    frustum: Frustum, width: int, height: int, focal_length_mm: Array
+) -> tuple[Lens, Film]:
+    """The inverse of `frustum_from_settings`, for a frustum of arrays that share one film.
+
+    The first row sets the pixel aspect. Where the focal length is 0, the sensor is 36 mm wide.
+    """
+    pixel_aspect = float(frustum.aspect[0] * height / width)
+    if abs(pixel_aspect - 1) * max(width, height) < 1e-3:
+        pixel_aspect = 1.0
+    film = Film(width, height, 100, max(1.0, pixel_aspect), max(1.0, 1 / pixel_aspect))
+
+    span, flat = frustum.size[0], frustum.orthographic
+    sensor_per_lens = np.where(flat, 36 / 50, span / frustum.near)
+    lens = np.where(focal_length_mm > 0, focal_length_mm, 36 / sensor_per_lens)
+    lens = np.maximum(lens, np.maximum(1, 1 / sensor_per_lens))  # neither may be under 1 mm
+    return Lens(
+        type=np.where(flat, "ORTHO", "PERSP"),
+        lens=lens,
+        ortho_scale=np.where(flat, span, 6.0),
+        sensor_fit=np.full(len(span), "HORIZONTAL"),
+        sensor_width=lens * sensor_per_lens,
+        sensor_height=np.maximum(1, lens * sensor_per_lens / frustum.aspect),
+        shift_x=frustum.center[0] / span,
+        shift_y=frustum.center[1] / span,
+        clip_start=frustum.near,
+        clip_end=frustum.far,
+    ), film

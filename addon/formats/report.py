@@ -135,3 +135,9 @@ def extent_rows(extent: Extent) -> Rows:
         ("Box", "left {:.2f}, top {:.2f}, right {:.2f}, bottom {:.2f}".format(*extent.box)),
         ("Depth", "{:.6g} to {:.6g}".format(*extent.depth)),
     ]
+
+
+def import_summary(what: str, names: list[str], poses: int, error_px: float) -> str:
+    made = repr(names[0]) if len(names) == 1 else f"{len(names)} cameras"
+    keyed = f" with {poses} poses" if poses > len(names) else ""
+    return f"Read {what} into {made}{keyed}; calc_matrix_camera is {error_px:.1g} px from it"

@@ -6,9 +6,9 @@ from importlib import import_module
 import bpy
 
 from ..blender.compat import register_command
-from . import menus, operators, overlay, panels, properties
+from . import importing, menus, operators, overlay, panels, properties
 
-CLASSES = (*properties.CLASSES, *operators.CLASSES, *panels.CLASSES)
+CLASSES = (*properties.CLASSES, *operators.CLASSES, *importing.CLASSES, *panels.CLASSES)
 
 _registered = ExitStack()
 

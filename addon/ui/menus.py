@@ -10,10 +10,18 @@ def _export(menu: Any, context: Any) -> None:
     entry.format = context.scene.glcam.format
 
 
+def _import(menu: Any, context: Any) -> None:
+    menu.layout.operator("glcam.import_camera", text="Camera, glcam (.json, .yaml, .txt, ...)")
+
+
 def _depth_range(header: Any, context: Any) -> None:
     image = context.space_data.image
     if image and RANGE in image:
         header.layout.label(text=image[RANGE])
 
 
-ENTRIES = (("TOPBAR_MT_file_export", _export), ("IMAGE_MT_editor_menus", _depth_range))
+ENTRIES = (
+    ("TOPBAR_MT_file_import", _import),
+    ("TOPBAR_MT_file_export", _export),
+    ("IMAGE_MT_editor_menus", _depth_range),
+)

@@ -23,6 +23,7 @@ from .live import live
 from .preview import show_depth
 from .properties import (
     FORMAT_ROWS,
+    ONCE,
     choice_property,
     chosen_convention,
     chosen_pictures,
@@ -32,8 +33,6 @@ from .properties import (
 )
 from .running import JobOperator
 from .widgets import draw_pictures
-
-ONCE = {"SKIP_SAVE"}
 
 
 def _export_options(settings: Any, format: str) -> Options:

@@ -192,6 +192,17 @@ class GLCAM_PT_inspector(CameraPanel, bpy.types.Panel):
             layout.operator("glcam.measure_object", icon="SELECT_SET")
 
 
+class GLCAM_PT_import(SubPanel, bpy.types.Panel):
+    bl_label = "Import and Compare"
+
+    def draw(self, context: Any) -> None:
+        column = self.layout.column(align=True)
+        column.operator("glcam.import_camera", text="Import Camera...", icon="IMPORT")
+        paste = column.operator("glcam.import_camera", text="Import Clipboard...", icon="PASTEDOWN")
+        paste.from_clipboard = True
+        self.layout.operator("glcam.compare_clipboard", icon="VIEWZOOM")
+
+
 CLASSES = (
     GLCAM_PT_main,
     GLCAM_PT_matrices,
@@ -200,4 +211,5 @@ CLASSES = (
     GLCAM_PT_depth,
     GLCAM_PT_precision,
     GLCAM_PT_inspector,
+    GLCAM_PT_import,
 )

@@ -15,6 +15,8 @@ from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
 from ..formats.writers import FORMATS
 
+ONCE = {"SKIP_SAVE"}  # an operator does not remember such a property for its next run
+
 
 def enum_items(rows: Iterable[tuple[str, str, str]]) -> list[tuple[str, str, str, int]]:
     """A .blend stores an item's number. Deriving it from the name lets tables grow anywhere."""

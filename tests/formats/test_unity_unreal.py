@@ -95,3 +95,14 @@ def test_names_stay_text(scene, cli):
         json.loads("[" + re.search(r"Names = \{(.*)\};", Path("Shot.cs").read_text())[1] + "]")
         == names
     )
+
+
+def test_ntsc_rates_are_exact_in_unreal(scene, cli):
+    scene.render.fps, scene.render.fps_base = 30, 1.001
+    assert "FRAME_RATE = (30000, 1001)" in cli("export", "--format", "unreal").out
+
+
+@pytest.mark.parametrize(("stem", "name"), [("Time", "TimeCamera"), ("my-shot.v2", "@my_shot_v2")])
+def test_a_file_name_that_is_no_class_name(scene, cli, stem, name):
+    assert "rename the file" in cli("export", "-o", f"{stem}.cs").err
+    assert f"class {name} :" in Path(f"{stem}.cs").read_text()

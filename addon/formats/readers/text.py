@@ -25,9 +25,9 @@ def read_text(path: Path) -> str:
     try:
         if str(path) == "-":
             data = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1)
-            _check_size(len(data), "the input")
+            check_size(len(data), "the input")
         else:
-            _check_size(path.stat().st_size, str(path))
+            check_size(path.stat().st_size, str(path))
             with path.open("rb") as file:
                 data = file.read(MAX_BYTES)  # a device has no size, and no end
     except OSError as error:
@@ -58,6 +58,7 @@ def tidy(text: str) -> str:
 
 def load_json(text: str) -> Any:
     """The JSON value in `text`. Lines above it, such as a title, are passed over."""
+    text = re.sub(r"^[ \t]*//.*", "", text, flags=re.MULTILINE)  # OpenCV writes comments
     start = re.search(r"^[ \t]*\{", text, re.MULTILINE)
     offset = start.end() - 1 if start else len(text) - len(text.lstrip())
     try:
@@ -83,6 +84,6 @@ def too_deep() -> GlcamError:
     return GlcamError(f"the input is nested past the limit of {MAX_NESTING} levels")
 
 
-def _check_size(size: int, what: str) -> None:
+def check_size(size: int, what: str) -> None:
     if size > MAX_BYTES:
         raise GlcamError(f"{what} is past the size limit of 1 GiB; split it")

@@ -5,10 +5,9 @@ import numpy as np
 from ...core.arrays import Array, Values
 from ...core.camera import Camera
 from ...core.errors import GlcamError
-from ...core.pipeline import pixel_error
+from ...core.pipeline import TOLERANCE_PX, shear_px
 from ...core.rotation import nearest_rotation
 
-TOLERANCE_PX = 0.01
 ANY_CAMERA = "json, npz, csv, c or glsl"
 
 
@@ -23,13 +22,9 @@ def rigid_pose(cameras: Camera, format: str) -> tuple[Array, Array]:
     axes = cameras.world_from_eye[:, :3, :3]
     refuse(np.linalg.det(axes) < 0, cameras, format, "is mirrored by a negative scale", ANY_CAMERA)
     rotations = nearest_rotation(axes)
-    shear = np.tile(np.eye(4), (len(axes), 1, 1))
-    shear[:, :3, :3] = rotations.swapaxes(1, 2) @ axes
-    projection = cameras.projection()
-    cost = pixel_error(projection, projection @ shear, cameras.width, cameras.height)
-    is_rounding = np.abs(shear - np.eye(4)).max(axis=(1, 2)) < 5e-7
+    cost = shear_px(cameras, axes, rotations)
     fault = f"is sheared by a parent's uneven scale ({cost.max():.2g} px)"
-    refuse((cost > TOLERANCE_PX) & ~is_rounding, cameras, format, fault, ANY_CAMERA)
+    refuse(cost > TOLERANCE_PX, cameras, format, fault, ANY_CAMERA)
     return cameras.world_from_eye[:, :3, 3], rotations
 
 

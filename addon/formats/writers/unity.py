@@ -3,12 +3,20 @@
 import numpy as np
 
 from ...core.camera import Shot
+from ...core.errors import warn
 from ...core.rotation import quaternions_from_matrices
 from ...core.spaces import UNITY_FROM_EYE, UNITY_FROM_WORLD
 from ..names import identifiers, literal
 from .limits import centered_positions, rigid_pose
 from .options import Options
 from .source import fill, rows
+
+# The template's members and the types that it uses. A class of the same name would not compile.
+TAKEN = (
+    "Advance Application ExecuteAlways Fps Height LateUpdate Mathf MonoBehaviour Names OnEnable "
+    "Quaternion RequireComponent Rows Show Time Tooltip TooltipAttribute Tracks UnityEngine "
+    "Vector2 Vector3 Width elapsedFrames playing track var"
+)
 
 
 def write(shot: Shot, options: Options) -> str:
@@ -36,13 +44,20 @@ def write(shot: Shot, options: Options) -> str:
         )
         lines = rows(table, " " * 16 + "{{ {} }}", "f")
         tracks.append(f"            new float[,] {{\n{lines},\n            }},")
-    (name,) = identifiers([options.path.stem if options.path else "GlcamCamera"])
     return fill(
         "unity.cs",
-        component=name if name != name.lower() else f"@{name}",  # all keywords are lower case
+        component=_class_name(options.path.stem if options.path else "GlcamCamera"),
         width=shot[0].width,
         height=shot[0].height,
         fps=shot.fps,
         names=", ".join(literal(name) for name, _ in shot.tracks()),
         tracks="\n".join(tracks),
     )
+
+
+def _class_name(file_stem: str) -> str:
+    (name,) = identifiers([file_stem])
+    name += "Camera" if name in TAKEN.split() else ""
+    if name != file_stem:
+        warn(f"Unity wants a script to be named like its class; rename the file to {name}.cs")
+    return f"@{name}" if name.islower() else name  # all keywords are lower case

@@ -40,14 +40,19 @@ def write(shot: Shot, options: Options) -> str:
             f'    {{"id": "{tag}", "name": {name!a}, "orthographic": {frustum.orthographic[0]}, '
             f'"clip": ({clip}), "rows": [\n{rows(table, "        ({})")},\n    ]}},'
         )
-    rate = Fraction(shot.fps).limit_denominator(1001)
     return fill(
         "unreal.py",
         width=shot[0].width,
         height=shot[0].height,
-        rate=(rate.numerator, rate.denominator),
+        rate=_frame_rate(shot.fps).as_integer_ratio(),
         tracks="\n".join(tracks),
     )
+
+
+def _frame_rate(fps: float) -> Fraction:
+    """Blender's fps_base is a float32, which is too coarse to give 30000/1001 back unaided."""
+    ntsc = Fraction(round(fps * 1.001) * 1000, 1001)
+    return ntsc if math.isclose(ntsc, fps, rel_tol=2e-7) else Fraction(fps).limit_denominator(1001)
 
 
 def _rotators(rotations: Array) -> Array:

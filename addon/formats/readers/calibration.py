@@ -1,0 +1,122 @@
+"""OpenCV calibrations and ROS camera_info, once parsed from YAML, XML or JSON."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core import distortion
+from ...core.arrays import Array
+from ...core.camera import Camera
+from ...core.errors import GlcamError, warn
+from ...core.frames import LAST_FRAME
+from ...core.rotation import matrices_from_rotation_vectors
+from .hints import Hints, image_size, pinhole_cameras, poses_from_extrinsics, warn_of_loss
+from .values import numbers, whole_numbers
+
+# Keys are compared in lower case and without underscores.
+K_KEYS = ("cameramatrix", "k", "intrinsicmatrix", "intrinsics", "mtx")
+DISTORTION_KEYS = ("distortioncoefficients", "distcoeffs", "distcoeff", "distortion", "dist", "d")
+
+
+def is_calibration(data: Any) -> bool:
+    return isinstance(data, dict) and _find(_plain_keys(data), *K_KEYS) is not None
+
+
+def read_calibration(data: dict[Any, Any], hints: Hints) -> Camera:
+    listed = data.get("frames")
+    is_shot = isinstance(listed, list) and listed and all(map(is_calibration, listed))
+    entries = [_plain_keys(entry) for entry in (data["frames"] if is_shot else [data])]
+    K = np.array(
+        [_matrix(_find(e, *K_KEYS), "the camera matrix", 9).reshape(3, 3) for e in entries]
+    )
+    sizes = np.array([image_size(_size(entry), hints) for entry in entries])
+    poses = [_poses(entry) for entry in entries]
+    if is_shot and any(pose is None or len(pose) > 1 for pose in poses):
+        raise GlcamError("each of the calibration's frames needs one rvec and one tvec")
+
+    first = entries[0]
+    if hints.near is None and hints.far is None and {"clipnear", "clipfar"} <= first.keys():
+        near, far = numbers([first["clipnear"], first["clipfar"]], "the clip range", 2)
+        hints = hints._replace(near=near, far=far)
+    if hints.pixel_origin is None:
+        warn("assumed OpenCV's pixel (0, 0), the centre of a pixel; --pixel-origin says otherwise")
+    known = [pose for pose in poses if pose is not None]
+    size = sizes[:, 0], sizes[:, 1]
+    cameras = pinhole_cameras(K, size, "center", np.concatenate(known) if known else None, hints)
+    warn_of_loss("lens distortion", max(map(_distortion_px, entries, K, sizes)))
+
+    if is_shot and all("frame" in entry for entry in entries):
+        frames = whole_numbers([entry["frame"] for entry in entries], "'frame'", -LAST_FRAME, -1)
+        cameras = replace(cameras, frame=frames, eye=_texts(entries, "eye", ""))
+    return replace(cameras, name=_texts(entries, "cameraname", "Camera"))
+
+
+def _plain_keys(data: dict[Any, Any]) -> dict[str, Any]:
+    return {str(key).lower().replace("_", ""): value for key, value in data.items()}
+
+
+def _find(entry: dict[str, Any], *keys: str) -> Any:
+    return next((entry[key] for key in keys if entry.get(key) not in (None, [], {})), None)
+
+
+def _texts(entries: list[dict[str, Any]], key: str, default: str) -> Array:
+    return np.array([str(entry.get(key) or default) for entry in entries])
+
+
+def _matrix(node: Any, what: str, *counts: int) -> Array:
+    """The flat entries of an opencv-matrix, a list of them, or plain lists."""
+    entries, pending = [], [node]
+    while pending:
+        item = pending.pop()
+        if isinstance(item, list):
+            pending += reversed(item)
+        elif isinstance(item, dict) and "data" in item:
+            pending.append(item["data"])
+        else:
+            entries.append(item)
+    if counts and len(entries) not in counts:
+        raise GlcamError(f"{what} has {len(entries)} entries, and needs {counts[0]}")
+    return numbers(entries, what, -1)
+
+
+def _size(entry: dict[str, Any]) -> tuple[int, int] | None:
+    sides = [_find(entry, f"image{side}", side) for side in ("width", "height")]
+    pair = (
+        sides if None not in sides else _find(entry, "imagesize", "cameraresolution", "resolution")
+    )
+    if isinstance(pair, dict) and "width" in pair:
+        pair = [pair["width"], pair.get("height")]
+    if pair is None:
+        return None
+    width, height = whole_numbers(_matrix(pair, "the image size", 2), "the image size", 1, 2)
+    return width, height
+
+
+def _poses(entry: dict[str, Any]) -> Array | None:
+    rvec, tvec = _find(entry, "rvec", "rvecs"), _find(entry, "tvec", "tvecs")
+    if rvec is not None and tvec is not None:
+        r, t = _matrix(rvec, "rvec"), _matrix(tvec, "tvec")
+    elif (both := _find(entry, "extrinsicparameters")) is not None:  # OpenCV's calibration sample
+        table = _matrix(both, "extrinsic_parameters")
+        is_rotation = np.arange(len(table)) % 6 < 3
+        r, t = table[is_rotation], table[~is_rotation]
+    else:
+        return None
+    if len(r) != len(t) or len(r) % 3 or not len(r):
+        raise GlcamError("each pose needs three numbers in rvec and three in tvec")
+    return poses_from_extrinsics(matrices_from_rotation_vectors(r.reshape(-1, 3)), t.reshape(-1, 3))
+
+
+def _distortion_px(entry: dict[str, Any], K: Array, size: Array) -> float:
+    values = _matrix(_find(entry, *DISTORTION_KEYS) or [], "the distortion").tolist()
+    is_fisheye = str(entry.get("fisheyemodel")) == "1" or str(entry.get("distortionmodel")) in (
+        "equidistant",
+        "fisheye",
+    )
+    if not is_fisheye and any(values[12:]):
+        warn("Blender's camera has no tilted sensor; tauX and tauY are left out")
+    if not (is_fisheye or any(values)):
+        return 0.0
+    model = distortion.fisheye(values) if is_fisheye else distortion.brown(values)
+    return distortion.distortion_px(model, K, *size)

@@ -1,0 +1,189 @@
+"""COLMAP models, text and binary."""
+
+import re
+import struct
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+import numpy as np
+
+from ...core.camera import Camera
+from ...core.distortion import Model, brown, distortion_px, fisheye, radial
+from ...core.errors import GlcamError, warn
+from ...core.rotation import matrices_from_quaternions
+from .hints import Hints, image_size, pinhole_cameras, poses_from_extrinsics, warn_of_loss
+from .text import read_text
+from .values import numbers, whole_numbers
+
+FILES = {f"{part}.{kind}" for part in ("cameras", "images", "points3D") for kind in ("txt", "bin")}
+CAMERA_LINE = re.compile(r"^[ \t]*\d+[ \t]+[A-Z][A-Z_]{2,}[ \t]+\d+[ \t]+\d+[ \t]+\S", re.MULTILINE)
+
+
+def _fov(k: list[float]) -> Model:
+    return radial(lambda r: np.arctan(2 * r * np.tan(k[0] / 2)) / k[0] if k[0] else r)
+
+
+def _division(k: list[float]) -> Model:
+    return radial(lambda r: 2 * r / (1 + np.sqrt(1 - 4 * k[0] * r * r)))
+
+
+def _unified(k: list[float]) -> Model:
+    return radial(lambda r: r / (k[0] * np.sqrt(k[1] * r * r + 1) + 1 - k[0]))
+
+
+# In the order of their numbers: focal lengths, distortion terms, and the model of those terms.
+# The two thin-prism models are sized by their radial terms alone.
+MODELS: dict[str, tuple[int, int, Callable[[list[float]], Model]]] = {
+    "SIMPLE_PINHOLE": (1, 0, brown),
+    "PINHOLE": (2, 0, brown),
+    "SIMPLE_RADIAL": (1, 1, brown),
+    "RADIAL": (1, 2, brown),
+    "OPENCV": (2, 4, brown),
+    "OPENCV_FISHEYE": (2, 4, fisheye),
+    "FULL_OPENCV": (2, 8, brown),
+    "FOV": (2, 1, _fov),
+    "SIMPLE_RADIAL_FISHEYE": (1, 1, fisheye),
+    "RADIAL_FISHEYE": (1, 2, fisheye),
+    "THIN_PRISM_FISHEYE": (2, 8, lambda k: fisheye(k[:2] + k[4:6])),
+    "RAD_TAN_THIN_PRISM_FISHEYE": (2, 12, lambda k: fisheye(k[:6])),
+    "SIMPLE_DIVISION": (1, 1, _division),
+    "DIVISION": (2, 1, _division),
+    "SIMPLE_FISHEYE": (1, 0, fisheye),
+    "FISHEYE": (2, 0, fisheye),
+    "EUCM": (2, 2, _unified),
+}
+
+
+class Sensor(NamedTuple):
+    K: list[list[float]]
+    width: int
+    height: int
+    distortion_px: float
+
+
+class Image(NamedTuple):
+    name: str
+    sensor: str
+    pose: tuple[float | str, ...]  # qw qx qy qz tx ty tz
+
+
+def read_model(path: Path, hints: Hints) -> Camera:
+    """`path` is a model's folder, one of its files, or a project with sparse/0 inside."""
+    is_folder = path.is_dir()
+    folders = [path, path / "sparse", path / "sparse/0", path / "0"] if is_folder else [path.parent]
+    kinds = (".bin", ".txt") if is_folder else (path.suffix,)
+    files = (folder / f"cameras{kind}" for folder in folders for kind in kinds)
+    cameras = next((file for file in files if file.exists()), None)
+    if cameras is None:
+        raise GlcamError(f"found no cameras.txt or cameras.bin at {path}; name a model's folder")
+    images = cameras.with_stem("images")
+    if cameras.suffix == ".txt":
+        return read_text_model(
+            read_text(cameras), read_text(images) if images.exists() else "", hints
+        )
+    try:
+        with cameras.open("rb") as first, images.open("rb") as second:
+            return _cameras(dict(_binary_sensors(first)), list(_binary_images(second)), hints)
+    except struct.error as error:
+        raise GlcamError(f"the model in {cameras.parent} is cut off; write it again") from error
+
+
+def read_text_model(cameras: str, images: str, hints: Hints) -> Camera:
+    sensors = {}
+    for words in _records(cameras, 99):
+        if len(words) < 4:
+            raise GlcamError(f"cameras.txt has a short line: {' '.join(words)[:60]!r}")
+        sensors[words[0]] = _sensor(words[1], words[2:4], words[4:])
+    found = []
+    for words in _records(images, 9):
+        # Under each image is a line of x, y, id triples. Blank lines say nothing, as it may be empty.
+        name = words[-1].strip()
+        if len(words) == 10 and words[0].isdigit() and words[8].isdigit() and not _is_points(name):
+            found.append(Image(name, words[8], tuple(words[1:8])))
+        elif not found or not _is_points(name if len(words) == 10 else " ".join(words)):
+            raise GlcamError(f"images.txt has a line that is no image: {' '.join(words)[:60]!r}")
+    stated = re.search(r"# Number of images: (\d+)", images[:1000])
+    if stated and int(stated[1]) != len(found):
+        warn(
+            f"images.txt says that it has {stated[1]} images, but has {len(found)}; is it cut off?"
+        )
+    return _cameras(sensors, found, hints)
+
+
+def _is_points(text: str) -> bool:
+    return not re.search(r"[^-+.\deE\s]", text) and len(text.split()) % 3 == 0
+
+
+def _records(text: str, splits: int) -> Iterator[list[str]]:
+    """Lines that are not blank, comments, or a title above the first record."""
+    has_begun = False
+    for line in re.finditer(r"^[ \t]*([^#\s].*)", text, re.MULTILINE):
+        words = line[1].split(None, splits)
+        has_begun = has_begun or bool(re.match(r"\d+\s+(-?\d|[A-Z_]+\s+\d)", line[1]))
+        if has_begun:
+            yield words
+
+
+def _unpack(file: BinaryIO, layout: str) -> tuple[int, ...]:
+    return struct.unpack("<" + layout, file.read(struct.calcsize("<" + layout)))
+
+
+def _binary_sensors(file: BinaryIO) -> Iterator[tuple[str, Sensor]]:
+    for _ in range(*_unpack(file, "Q")):
+        number, model, *size = _unpack(file, "IiQQ")
+        name = list(MODELS)[model] if 0 <= model < len(MODELS) else f"number {model}"
+        count = sum(MODELS[name][:2]) + 2 if name in MODELS else 0
+        yield str(number), _sensor(name, size, _unpack(file, f"{count}d"))
+
+
+def _binary_images(file: BinaryIO) -> Iterator[Image]:
+    end = file.seek(0, 2)
+    file.seek(0)
+    for _ in range(*_unpack(file, "Q")):
+        _, *pose, sensor = _unpack(file, "I7dI")
+        start = file.tell()
+        name = file.read(4096).partition(b"\0")[0]
+        file.seek(start + len(name) + 1)
+        after = 24 * _unpack(file, "Q")[0] + file.tell()
+        if after > end:
+            raise struct.error
+        file.seek(after)
+        yield Image(name.decode(errors="replace"), str(sensor), tuple(pose))
+
+
+def _sensor(name: str, size: object, parameters: object) -> Sensor:
+    if name not in MODELS:
+        raise GlcamError(
+            f"the camera model {name[:40]} has no pinhole; run colmap image_undistorter"
+        )
+    focals, terms, model = MODELS[name]
+    values = numbers(parameters, f"a {name} camera", focals + 2 + terms).tolist()
+    width, height = whole_numbers(size, "the image size", 1, 2)
+    cx, cy, *k = values[focals:]
+    K = [[values[0], 0, cx], [0, values[focals - 1], cy], [0, 0, 1]]
+    is_plain = model is brown and not any(k)
+    return Sensor(
+        K, width, height, 0 if is_plain else distortion_px(model(k), np.array(K), width, height)
+    )
+
+
+def _cameras(sensors: dict[str, Sensor], images: list[Image], hints: Hints) -> Camera:
+    if not sensors:
+        raise GlcamError("the model has no cameras")
+    images.sort(key=lambda image: [t.zfill(20) for t in re.split(r"(\d+)", image.name)])
+    if lost := next((image for image in images if image.sensor not in sensors), None):
+        raise GlcamError(f"image {lost.name!r} uses camera {lost.sensor}, which the model lacks")
+    K, width, height, lost_px = map(
+        np.array, zip(*([sensors[i.sensor] for i in images] or sensors.values()))
+    )
+    poses = None
+    if images:
+        table = numbers([image.pose for image in images], "a pose", -1, 7)
+        if (np.linalg.norm(table[:, :4], axis=1) < 1e-6).any():
+            raise GlcamError("an image of the model has a quaternion of length 0")
+        poses = poses_from_extrinsics(matrices_from_quaternions(table[:, :4]), table[:, 4:])
+    cameras = pinhole_cameras(K, image_size((width, height), hints), "corner", poses, hints)
+    warn_of_loss("lens distortion", lost_px.max())
+    return replace(cameras, name=np.array([image.name for image in images] or ["Camera"]))

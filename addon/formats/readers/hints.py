@@ -1,0 +1,81 @@
+"""What the user adds to an input that does not say it all, and the assumptions made otherwise."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, Values
+from ...core.camera import Camera
+from ...core.errors import GlcamError, warn
+from ...core.frustum import Frustum
+from ...core.spaces import OPENCV_FROM_EYE
+
+DEFAULT_CLIP = 0.1, 1000.0
+
+
+class Hints(NamedTuple):
+    resolution: tuple[int, int] | None = None
+    pixel_origin: str | None = None  # "corner" or "center"
+    near: float | None = None
+    far: float | None = None
+    convention: str | None = None
+    reversed_z: bool = False
+
+
+def image_size(own: tuple[Values, Values] | None, hints: Hints) -> tuple[Values, Values]:
+    if own is None and hints.resolution is None:
+        raise GlcamError("the input does not say the image size; give it with --resolution WxH")
+    if own is not None and hints.resolution and np.any(np.transpose(own) != hints.resolution):
+        raise GlcamError("the input has its own image size, which differs; leave out --resolution")
+    return own or hints.resolution or (0, 0)
+
+
+def pinhole_cameras(
+    K: Array, size: tuple[Values, Values], origin: str, poses: Array | None, hints: Hints
+) -> Camera:
+    """From (n, 3, 3) K whose format puts pixel (0, 0) at `origin`, and (n, 4, 4) world_from_eye."""
+    K, (width, height) = K.copy(), size
+    if (K[:, 1:, 0] != 0).any() or (K[:, 2, 1:] != (0, 1)).any():
+        raise GlcamError("K is no intrinsic matrix: it must be [fx s cx; 0 fy cy; 0 0 1]")
+    if (K[:, (0, 1), (0, 1)] < 1e-6).any():
+        raise GlcamError("K has a focal length that is not above 0; with y down, both are positive")
+    if (hints.pixel_origin or origin) == "center":
+        K[:, :2, 2] += 0.5
+    cx, cy = K[:, 0, 2], K[:, 1, 2]
+    warn_of_loss("skew", (np.abs(K[:, 0, 1]) * np.maximum(cy, height - cy) / K[:, 1, 1]).max())
+    K[:, 0, 1] = 0
+
+    off, swapped = (np.hypot(cx - a / 2, cy - b / 2) for a, b in (size, size[::-1]))
+    if ((swapped < off / 4) & (off > 0.03 * width)).any():
+        warn("K's centre is near the middle only if width and height are swapped; check the size")
+    near = DEFAULT_CLIP[0] if hints.near is None else hints.near
+    far = max(DEFAULT_CLIP[1], 100 * near) if hints.far is None else hints.far
+    if hints.near is None or hints.far is None:
+        warn(f"assumed the clip range {near:g} to {far:g}; --near and --far set it")
+    frustum = Frustum.from_intrinsics(K, width, height, near, far)
+    return placed(Camera(frustum, width, height), poses)
+
+
+def placed(camera: Camera, poses: Array | None) -> Camera:
+    """With `poses` on frames 1, 2, ..., and no focal length in millimetres."""
+    if poses is None:
+        warn("the input has no pose; assumed the origin, looking down -Z")
+        poses = np.eye(4)[None]
+    count = max(len(poses), np.size(camera.frustum.left))
+    frames = np.arange(1, count + 1)
+    return Camera(camera.frustum, camera.width, camera.height, poses, "Camera", frames, "", 0.0)
+
+
+def poses_from_extrinsics(R: Array, t: Array) -> Array:
+    """(n, 4, 4) world_from_eye, from OpenCV's (n, 3, 3) R and (n, 3) t."""
+    poses = np.tile(np.eye(4), (len(R), 1, 1))
+    poses[:, :3, :3] = R.swapaxes(1, 2) @ OPENCV_FROM_EYE
+    poses[:, :3, 3] = -(t[:, None] @ R)[:, 0]
+    return poses
+
+
+def warn_of_loss(what: str, pixels: float) -> None:
+    if pixels > 0.005:
+        warn(
+            f"Blender's camera has no {what}; leaving it out moves pixels by up to {pixels:.3g} px"
+        )

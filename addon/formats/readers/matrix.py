@@ -1,0 +1,174 @@
+"""Bare matrices: a 4x4 projection, a 3x3 K, and a 3x4 K [R|t]."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.camera import Camera
+from ...core.conventions import Convention
+from ...core.errors import GlcamError, warn
+from ...core.frustum import Frustum
+from ...core.projection import ORTHOGRAPHIC_ZEROS, PERSPECTIVE_ZEROS, frustum_from_projection
+from .entries import Entries
+from .hints import Hints, image_size, pinhole_cameras, placed, poses_from_extrinsics, warn_of_loss
+
+Reading = tuple[str, Array, Array]  # the order read ("rows" or "columns"), the matrix, its slack
+
+NAMES = {16: "a 4x4 projection", 12: "a 3x4 K [R|t]", 9: "a 3x3 K"}
+DEFAULT_SIDE = 1920
+VIEW_MATRIX = "this is a view or model matrix (a rotation and a translation), not a projection"
+
+
+def check_count(entries: Entries) -> None:
+    count, lines = len(entries.values), entries.lines
+    if count not in NAMES:
+        raise GlcamError(
+            f"found {count} numbers, but a projection has 16, K [R|t] has 12 and K has 9; "
+            "give one whole matrix"
+        )
+    # Long lists wrap anywhere, but a last line that is not the shortest means uneven rows.
+    if len(lines) in (3, 4) and len(set(lines)) > 1 and max(lines) <= 5:
+        raise GlcamError(f"the rows have {', '.join(map(str, lines))} numbers; make them equal")
+
+
+def projection_readings(entries: Entries) -> list[Reading]:
+    """The orders in which 16 entries have the w row of a projection, likeliest first."""
+    M, slack = entries.values.reshape(4, 4), entries.slack.reshape(4, 4)
+    size = np.abs(M).max(axis=1, keepdims=True)
+    if not size.all() or abs(np.linalg.det(M / size)) < 1e-14:
+        raise GlcamError("the matrix is singular, so it is no projection; is a row or scale 0?")
+    readings = []
+    for order, matrix, play in (("rows", M, slack), ("columns", M.T, slack.T)):
+        if np.allclose(np.abs(matrix[3]), (0, 0, 1, 0), atol=1e-6):
+            if matrix[0, 0] and matrix[1, 1]:
+                readings.append((order, matrix, play))
+        elif np.allclose(matrix[3], (0, 0, 0, 1), atol=1e-6):
+            axes = matrix[:3, :3]
+            is_rotation = (
+                np.allclose(axes @ axes.T, np.eye(3), atol=2e-3) and np.linalg.det(axes) > 0
+            )
+            if is_rotation or np.abs(np.tril(axes, -1)).max() > 1e-6:
+                raise GlcamError(f"{VIEW_MATRIX}; give the projection alone")
+            readings.append((order, matrix, play))
+    if not readings:
+        raise GlcamError(
+            "no row or column is 0 0 -1 0 or 0 0 0 1, so this is no projection; "
+            "if it is projection times view, give the projection alone"
+        )
+    if np.array_equal(M, M.T):
+        return readings[:1]
+    fewest = min(_strays(matrix) for _, matrix, _ in readings)
+    return [reading for reading in readings if _strays(reading[1]) == fewest]
+
+
+def _strays(matrix: Array) -> int:
+    zeros = ORTHOGRAPHIC_ZEROS if matrix[3, 3] > 0.5 else PERSPECTIVE_ZEROS
+    return int((np.abs(matrix[zeros]) > 1e-6).sum())
+
+
+def camera_from_entries(entries: Entries, hints: Hints) -> Camera:
+    values = entries.values
+    if len(values) == 16:
+        return _from_projection(projection_readings(entries), hints)
+    if len(values) == 12:
+        by_columns = entries.lines == [3] * 4
+        K, poses = _decompose(values.reshape(4, 3).T if by_columns else values.reshape(3, 4))
+    else:
+        K, poses = values.reshape(3, 3), None
+        if np.allclose(K @ K.T, np.eye(3), atol=2e-3):
+            raise GlcamError("this 3x3 is a rotation, not an intrinsic matrix; give K")
+        K = K.T if K[2, :2].any() and not K[:2, 2].any() else K  # as MATLAB and GLSL store it
+    if np.abs(K[:2, 2]).max() < 2 and np.abs(K).max() < 100:
+        raise GlcamError(
+            "as K, these numbers are not in pixels; multiply K's rows by the image's width and "
+            "height, or is this a 4x4 with a row missing?"
+        )
+    size = image_size(None, hints)
+    if hints.pixel_origin is None:
+        warn(
+            "assumed that pixel (0, 0) is the image's corner; for OpenCV's K, --pixel-origin center"
+        )
+    return pinhole_cameras(K[None], size, "corner", poses, hints)
+
+
+def _decompose(P: Array) -> tuple[Array, Array]:
+    """K and a (1, 4, 4) pose, from K [R|t] at any scale."""
+    rows = np.linalg.norm(P[:, :3], axis=1, keepdims=True)
+    volume = np.linalg.det(P[:, :3] / rows) if rows.all() else 0
+    if abs(volume) < 1e-9:
+        raise GlcamError(
+            "12 numbers were found, but they are singular as K [R|t]; is a row missing?"
+        )
+    P = P / rows[2] * np.sign(volume)
+    q, r = np.linalg.qr(P[::-1, :3].T)  # an RQ decomposition, by reversing the rows
+    signs = np.sign(r.diagonal())[::-1]
+    K, R = np.triu(r.T[::-1, ::-1] * signs), signs[:, None] * q.T[::-1]
+    if np.allclose(K, np.eye(3), atol=2e-3):
+        raise GlcamError(f"{VIEW_MATRIX}; multiply it by K")
+    return K / K[2, 2], poses_from_extrinsics(R[None], np.linalg.solve(K, P[:, 3])[None])
+
+
+def _from_projection(readings: list[Reading], hints: Hints) -> Camera:
+    found = [(r, *fit) for r in readings for fit in _frustums(r[1], hints)]
+    if not found:
+        if _strays(readings[0][1]) > bool(readings[0][1][0, 1]):
+            raise GlcamError(
+                "the matrix has entries that no frustum has; give the projection alone"
+            )
+        which = f"--convention {hints.convention}" if hints.convention else "any convention"
+        raise GlcamError(f"the matrix is no upright frustum under {which}; try 'glcam diagnose'")
+    if len(found) > 1:
+        ways = " or ".join(
+            f"by {r[0]} as {c.name}{' with reversed Z' * c.reversed_z}" for r, c, _ in found
+        )
+        raise GlcamError(f"the matrix reads {ways}; say which with --convention and --reversed-z")
+    (order, matrix, _), convention, frustum = found[0]
+    if hints.convention is None:
+        warn(f"read by {order}, and assumed {convention.describe()}; --convention says otherwise")
+    camera = camera_from_frustum(frustum, hints)
+    edge = np.abs([frustum.bottom, frustum.top]).max() / (
+        1 if frustum.orthographic else frustum.near
+    )
+    warn_of_loss("skew", abs(matrix[0, 1]) * edge * camera.width / 2)
+    return camera
+
+
+def _frustums(matrix: Array, hints: Hints) -> list[tuple[Convention, Frustum]]:
+    """Nothing in a matrix tells -1..1 from 0..1, so of those OpenGL's is tried and Metal's not."""
+    names = [hints.convention] if hints.convention else ["opengl", "vulkan", "direct3d"]
+    found = []
+    for name, reversed_z in ((n, r) for n in names for r in {True, hints.reversed_z}):
+        convention, plain = Convention(name, reversed_z), matrix.copy()
+        plain[0, 1] = 0
+        at_infinity = convention.ndc_near_far[1] * plain[3, 2]
+        if plain[3, 2] and abs(plain[2, 2] - at_infinity) < 1e-6:  # often written with an epsilon
+            plain[2, 2] = at_infinity
+        try:
+            frustum = frustum_from_projection(np.where(np.abs(plain) < 1e-12, 0, plain), convention)
+        except GlcamError:
+            continue
+        if min(frustum.size) > 0:
+            found.append((convention, frustum))
+    # An orthographic matrix fits several. Take what was asked for, else those that look forwards.
+    asked = [f for f in found if f[0] == Convention(names[0], hints.reversed_z)]
+    return asked or [f for f in found if f[1].near >= 0] or found
+
+
+def camera_from_frustum(frustum: Frustum, hints: Hints) -> Camera:
+    """A frustum has a shape but no size in pixels."""
+    if min(frustum.size) < 0:
+        raise GlcamError("the frustum is mirrored; put left below right, and bottom below top")
+    size = hints.resolution
+    if size is None:
+        sides = DEFAULT_SIDE * np.minimum(1, [frustum.aspect, 1 / frustum.aspect])
+        size = max(4, round(sides[0])), max(4, round(sides[1]))
+        warn("assumed an image of {}x{}; --resolution sets it".format(*size))
+    elif abs(frustum.aspect * size[1] / size[0] - 1) > 0.01:
+        warn(f"the frustum's aspect is {frustum.aspect:.4g}, so this image has oblong pixels")
+    if np.isinf(frustum.far):
+        frustum = replace(frustum, far=frustum.near * 1e6 if hints.far is None else hints.far)
+        warn(
+            f"Blender has no infinite far plane; it is put at {frustum.far:g} (0 px; --far moves it)"
+        )
+    return placed(Camera(frustum, *size), None)

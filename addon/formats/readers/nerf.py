@@ -1,0 +1,95 @@
+"""transforms.json, in the forms of the original NeRF, instant-ngp and nerfstudio."""
+
+import struct
+from dataclasses import replace
+from pathlib import Path, PurePosixPath
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array, matrix
+from ...core.camera import Camera
+from ...core.distortion import brown, distortion_px, fisheye
+from ...core.errors import GlcamError, warn
+from .hints import Hints, image_size, pinhole_cameras, warn_of_loss
+from .values import field, inverse_pose, numbers, whole_numbers
+
+MODELS = ("SIMPLE_PINHOLE", "PINHOLE", "SIMPLE_RADIAL", "RADIAL", "OPENCV", "OPENCV_FISHEYE")
+
+
+def is_transforms(data: Any) -> bool:
+    frames = data.get("frames") if isinstance(data, dict) else None
+    first = frames[0] if isinstance(frames, list) and frames else None
+    return isinstance(first, dict) and "transform_matrix" in first
+
+
+def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> Camera:
+    frames, model = data["frames"], data.get("camera_model", "OPENCV")
+    if model not in MODELS:
+        raise GlcamError(
+            f"the camera model {str(model)[:40]} has no pinhole; use perspective views"
+        )
+    rows = [field(frame, "transform_matrix") for frame in frames]
+    rows = [[*m, [0, 0, 0, 1]] if isinstance(m, list) and len(m) == 3 else m for m in rows]
+    poses = numbers(rows, "'transform_matrix'", -1, 4, 4)
+    inverse_pose(poses, "'transform_matrix'")
+    names = [str(frame.get("file_path", "Camera")) for frame in frames]
+
+    def column(key: str) -> Array | None:
+        values = [frame.get(key, data.get(key)) for frame in frames]
+        if all(value is None for value in values):
+            return None
+        if key in data and any(value != data[key] for value in values):
+            warn(f"{key!r} is given for all and for single frames; assumed the frames' own")
+        return numbers(values, f"{key!r} of each frame", -1)
+
+    def either(key: str, otherwise: Any) -> Any:
+        return otherwise if (values := column(key)) is None else values
+
+    if column("w") is not None or column("h") is not None:
+        own = tuple(whole_numbers(column(key), repr(key), 1, -1) for key in "wh")
+    else:
+        own = None if hints.resolution else _png_size(folder, names[0])
+    width, height = image_size(own and (own[0], own[1]), hints)
+
+    def focal(axis: str, side: Any) -> Any:
+        angle = column(f"camera_angle_{axis}")
+        if angle is not None and not ((angle > 1e-9) & (angle < np.pi)).all():
+            raise GlcamError(f"'camera_angle_{axis}' is not an angle in radians below pi")
+        return either(f"fl_{axis}", None if angle is None else side / 2 / np.tan(angle / 2))
+
+    fx, fy = focal("x", width), focal("y", height)
+    if fx is None:
+        raise GlcamError("the file has neither 'fl_x' nor 'camera_angle_x'")
+    cx, cy = either("cx", width / 2), either("cy", height / 2)
+    K = matrix([[fx, 0, cx], [0, fx if fy is None else fy, cy], [0, 0, 1]])
+    cameras = pinhole_cameras(K, (width, height), "corner", poses, hints)
+
+    is_fisheye = model == "OPENCV_FISHEYE" or bool(data.get("is_fisheye"))
+    keys = ("k1", "k2", "k3", "k4") if is_fisheye else ("k1", "k2", "p1", "p2", "k3")
+    terms = [either(key, 0) for key in keys]
+    lenses = np.column_stack(
+        [K.reshape(-1, 9), *np.broadcast_arrays(fx, width, height, *terms)[1:]]
+    )
+    if is_fisheye or lenses[:, 11:].any():
+        distort = fisheye if is_fisheye else brown
+        sizes = (
+            distortion_px(distort(row[11:]), row[:9].reshape(3, 3), *row[9:11])
+            for row in np.unique(lenses, axis=0)
+        )
+        warn_of_loss("lens distortion", max(sizes))
+    return replace(cameras, name=np.array([PurePosixPath(name).name for name in names]))
+
+
+def _png_size(folder: Path | None, name: str) -> tuple[int, ...] | None:
+    """The original form has no size; its readers take it from the first image."""
+    for path in (folder / name, folder / f"{name}.png") if folder else ():
+        try:
+            if path.is_file():
+                with path.open("rb") as file:
+                    head = file.read(24)
+                if head.startswith(b"\x89PNG") and len(head) == 24:
+                    return struct.unpack(">II", head[16:])
+        except (OSError, ValueError):
+            continue
+    return None

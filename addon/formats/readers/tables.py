@@ -1,0 +1,61 @@
+"""Our NPZ and CSV tables, back into the shape of the JSON document."""
+
+import csv
+import io
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import GlcamError
+from ...core.frustum import PLANES
+from .text import check_size
+from .values import field
+
+
+def document_from_npz(path: Path) -> dict[str, Any]:
+    check_size(path.stat().st_size, str(path))
+    try:
+        with np.load(path) as arrays:
+            check_size(sum(member.file_size for member in arrays.zip.infolist()), str(path))
+            table = {key: arrays[key].tolist() for key in arrays}
+        columns = {key: value for key, value in table.items() if isinstance(value, list)}
+        frames = [dict(zip(columns, row)) for row in zip(*columns.values())]
+        for entry in frames:
+            entry["frustum"] = dict(zip(PLANES, entry["frustum"]))
+            if entry["type"] == "orthographic":
+                entry["focal_length_mm"] = None
+    except GlcamError:
+        raise
+    except Exception as error:  # numpy and zipfile let many kinds through
+        raise GlcamError(f"{path} is no .npz that 'glcam export' wrote ({error})") from error
+    return _document(table, frames)
+
+
+def document_from_csv(text: str, delimiter: str) -> dict[str, Any]:
+    """Also as a spreadsheet saves it again: other delimiters, decimal commas, TRUE and FALSE."""
+    try:
+        rows = [r for r in csv.DictReader(io.StringIO(text), delimiter=delimiter) if r["frame"]]
+    except csv.Error as error:
+        raise GlcamError(f"the CSV is not valid: {error}") from error
+    frames: list[dict[str, Any]] = []
+    for row in rows:
+        entry: dict[str, Any] = {k: str(v).strip().replace(",", ".") for k, v in row.items()}
+        entry["camera"] = re.sub("^'", "", row["camera"] or "")
+        entry["frustum"] = {plane: field(entry, plane) for plane in PLANES}
+        for name in ("projection", "view"):
+            entry[name] = [[field(entry, f"{name}_r{r}c{c}") for c in range(4)] for r in range(4)]
+        frames.append(entry)
+    return _document({"format": "glcam", "version": 1, **(frames[0] if frames else {})}, frames)
+
+
+def _document(shared: dict[str, Any], frames: list[dict[str, Any]]) -> dict[str, Any]:
+    switches = {
+        key: str(shared.get(key)).lower() == "true" for key in ("reversed_z", "infinite_far")
+    }
+    return {
+        **shared,
+        "convention": {"name": shared.get("convention"), **switches},
+        "frames": frames,
+    }

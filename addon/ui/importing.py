@@ -1,0 +1,140 @@
+"""The operators that read somebody else's camera."""
+
+from typing import Any
+
+import bpy
+from bpy.props import BoolProperty, FloatProperty, IntVectorProperty
+
+from ..blender.apply import add_cameras
+from ..core.conventions import APIS
+from ..core.errors import GlcamError
+from ..core.jobs import Job
+from ..formats.diagnosis import Report, explain
+from ..formats.readers import Hints, read_cameras, read_projection
+from ..formats.report import import_summary
+from .live import live
+from .properties import ONCE, choice_property, path_property, real_path
+from .running import JobOperator, sentence
+from .widgets import draw_text
+
+POPUP_WIDTH = 440
+
+
+def _clipboard(context: Any) -> str:
+    if not context.window_manager.clipboard.strip():
+        raise GlcamError("the clipboard holds no text; copy a matrix first")
+    return context.window_manager.clipboard
+
+
+class GLCAM_OT_import_camera(JobOperator, bpy.types.Operator):
+    """Make a camera from a matrix, a calibration, a COLMAP model or a transforms.json"""
+
+    bl_idname = "glcam.import_camera"
+    bl_label = "Import Camera"
+    bl_options = {"UNDO"}
+
+    filepath: path_property("The file, or any file of a COLMAP model", options=ONCE)
+    from_clipboard: BoolProperty(description="Read the clipboard", options={"HIDDEN", *ONCE})
+    separate: BoolProperty(
+        name="Separate Cameras", description="A camera for each pose, not one animated camera"
+    )
+    resolution: IntVectorProperty(
+        name="Image Size", description="For an input that has none; 0 leaves it open", size=2, min=0
+    )
+    pixel_origin: choice_property(
+        "Pixel Origin",
+        "Where K has pixel (0, 0)",
+        [
+            ("AUTO", "Automatic", "As the format has it; the corner for a bare K"),
+            ("corner", "Corner", "The top left corner of the image, as in COLMAP"),
+            ("center", "Center", "The centre of the top left pixel, as in OpenCV"),
+        ],
+    )
+    convention: choice_property(
+        "Convention",
+        "The clip space of a 4x4 projection",
+        [
+            ("AUTO", "Automatic", "From the matrix's signs; OpenGL where they do not tell"),
+            *((name, api.label, f"A matrix for {api.label}") for name, api in APIS.items()),
+        ],
+    )
+    reversed_z: BoolProperty(name="Reversed Z", description="The matrix has near at depth 1")
+    near: FloatProperty(name="Clip Start", description="0 takes the input's", min=0, unit="LENGTH")
+    far: FloatProperty(name="End", description="0 takes the input's", min=0, unit="LENGTH")
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if self.from_clipboard:
+            return context.window_manager.invoke_props_dialog(self)
+        if self.filepath:
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def draw(self, context: Any) -> None:
+        self.layout.use_property_split, self.layout.use_property_decorate = True, False
+        for name in (
+            "resolution",
+            "pixel_origin",
+            "convention",
+            "reversed_z",
+            "near",
+            "far",
+            "separate",
+        ):
+            self.layout.prop(self, name)
+
+    def job(self, context: Any) -> Job[str]:
+        hints = Hints(
+            (self.resolution[0], self.resolution[1]) if all(self.resolution) else None,
+            None if self.pixel_origin == "AUTO" else self.pixel_origin,
+            self.near or None,
+            self.far or None,
+            None if self.convention == "AUTO" else self.convention,
+            self.reversed_z,
+        )
+        source = _clipboard(context) if self.from_clipboard else real_path(self.filepath)
+        what, shot = read_cameras(source, hints)
+        result = yield from add_cameras(context.scene, shot, self.separate)
+        return import_summary(what, [ob.name for ob in result.objects], len(shot), result.error_px)
+
+
+class GLCAM_OT_compare_clipboard(bpy.types.Operator):
+    """Say whether the projection matrix on the clipboard is this camera's, and if not, why"""
+
+    bl_idname = "glcam.compare_clipboard"
+    bl_label = "Compare Clipboard"
+
+    def invoke(self, context: Any, event: Any) -> set[str]:
+        if self.execute(context) == {"CANCELLED"}:
+            return {"CANCELLED"}
+        return context.window_manager.invoke_popup(self, width=POPUP_WIDTH)
+
+    def execute(self, context: Any) -> set[str]:
+        try:
+            context.view_layer.update()
+            now = live(context)
+            given = read_projection(_clipboard(context), now.camera, now.convention)
+            self._report: Report = explain(given, now.eyes, now.lens, now.convention)
+        except GlcamError as error:
+            self.report({"ERROR"}, sentence(str(error)))
+            return {"CANCELLED"}
+        self.report({"INFO"}, " ".join([self._report.headline, *self._report.data["causes"]]))
+        return {"FINISHED"}
+
+    def draw(self, context: Any) -> None:
+        layout, report, width = self.layout, self._report, POPUP_WIDTH - 20
+        icon = "CHECKMARK" if report.data["match"] else "ERROR"
+        draw_text(layout, context, report.headline, icon, width)
+        for each in report.causes:
+            box = layout.box()
+            box.label(text=f"{each['cause']} ({each['cost']})")
+            draw_text(box, context, each["problem"], width=width)
+            draw_text(box, context, each["fix"], "FORWARD", width)
+        if report.remark:
+            draw_text(layout, context, report.remark, "QUESTION", width)
+            grid = layout.box().grid_flow(row_major=True, columns=3, even_columns=True)
+            for cell in (cell for row in report.sides for cell in row):
+                grid.label(text=cell)
+
+
+CLASSES = (GLCAM_OT_import_camera, GLCAM_OT_compare_clipboard)
