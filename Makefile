@@ -19,7 +19,7 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: $(VENV)/.glcam
+bench: $(VENV)/.test
 	for each in depth bake clipping redraw; do $(BIN)/python benchmarks/$$each.py || exit; done
 
 zip: $(VENV)/.glcam

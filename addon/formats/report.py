@@ -12,15 +12,17 @@ from ..core.settings import Film, Lens
 
 Rows = list[tuple[str, str]]
 
+STAGE_NAMES = "World", "Eye", "Clip", "NDC", "Window", "Pixel"
+
 
 def number(value: float, digits: int = 7) -> str:
     return f"{value + 0.0:.{digits}g}"
 
 
-def numbers(values: Values, digits: int = 7) -> str:
+def numbers(values: Values) -> str:
     if not np.isfinite(values).all():
         return "none"
-    return ", ".join(number(round(float(value), digits), digits) for value in values)
+    return ", ".join(number(round(float(value), 7)) for value in values)
 
 
 def title(camera: Camera) -> str:
@@ -110,12 +112,16 @@ def describe(camera: Camera, lens: Lens, film: Film, convention: Convention) -> 
     return "\n\n".join([*sections, section(heading, gl_calls(camera.frustum))])
 
 
-def stage_rows(stages: Stages, convention: Convention, digits: int = 7) -> Rows:
+def stage_rows(stages: Stages, convention: Convention) -> Rows:
     """One point's way through the pipeline."""
-    rows = [
-        (label, numbers(values, digits))
-        for label, values in zip(("World", "Eye", "Clip", "NDC", "Window", "Pixel"), stages)
+    cause = why_clipped(stages, convention)
+    return [
+        *zip(STAGE_NAMES, map(numbers, stages[:-1])),
+        ("Inside", f"no, {cause}" if cause else "yes"),
     ]
+
+
+def why_clipped(stages: Stages, convention: Convention) -> str:
     x, y, z, w = stages.clip
     near, far = z < convention.ndc_min_depth * w, z > w
     if convention.reversed_z:
@@ -126,8 +132,7 @@ def stage_rows(stages: Stages, convention: Convention, digits: int = 7) -> Rows:
         "beyond the far plane": far,
         "outside the picture": max(abs(x), abs(y)) > w,
     }
-    cause = next((f"no, {cause}" for cause, applies in causes.items() if applies), "yes")
-    return [*rows, ("Inside", cause)]
+    return next((cause for cause, applies in causes.items() if applies), "")
 
 
 def extent_rows(extent: Extent) -> Rows:

@@ -124,14 +124,14 @@ class GLCAM_OT_compare_clipboard(bpy.types.Operator):
     def draw(self, context: Any) -> None:
         layout, report, width = self.layout, self._report, POPUP_WIDTH - 20
         icon = "CHECKMARK" if report.data["match"] else "ERROR"
-        draw_text(layout, context, report.headline, icon, width)
+        draw_text(layout.box(), report.headline, width, icon)
         for each in report.causes:
             box = layout.box()
             box.label(text=f"{each['cause']} ({each['cost']})")
-            draw_text(box, context, each["problem"], width=width)
-            draw_text(box, context, each["fix"], "FORWARD", width)
+            draw_text(box, each["problem"], width)
+            draw_text(box, each["fix"], width, "FORWARD")
         if report.remark:
-            draw_text(layout, context, report.remark, "QUESTION", width)
+            draw_text(layout, report.remark, width, "QUESTION")
             grid = layout.box().grid_flow(row_major=True, columns=3, even_columns=True)
             for cell in (cell for row in report.sides for cell in row):
                 grid.label(text=cell)

@@ -8,13 +8,13 @@ import numpy as np
 from ..blender.blendfile import blocked_script_warning
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
-from ..core.pipeline import project
+from ..core.pipeline import Stages, project
 from ..formats import report
 from ..formats.precision_report import fighting_rows, precision_data
 from ..formats.writers import FORMATS
 from .live import Live, live, remember
 from .running import JobOperator, sentence
-from .widgets import draw_matrix, draw_pictures, draw_rows, draw_text
+from .widgets import draw_heading, draw_numbers, draw_pictures, draw_rows, draw_text, room
 
 
 class SidebarPanel:
@@ -59,22 +59,26 @@ class GLCAM_PT_main(SidebarPanel, bpy.types.Panel):
         layout, settings = self.layout, context.scene.glcam
         layout.prop(context.scene, "camera", text="")
         if JobOperator.status:
-            draw_text(layout.box(), context, f"{JobOperator.status}. Esc to stop", "TIME")
+            draw_text(
+                layout.box(), f"{JobOperator.status}. Esc to stop", room(context) - 10, "TIME"
+            )
         if warning := blocked_script_warning():
-            draw_text(layout.box(), context, warning, "ERROR")
+            draw_text(layout.box(), warning, room(context) - 10, "ERROR")
         try:
             now = live(context)
         except GlcamError as error:
-            draw_text(layout.box(), context, sentence(str(error)), "ERROR")
+            draw_text(layout.box(), sentence(str(error)), room(context) - 10, "ERROR")
         else:
-            row = layout.row()
-            row.alert = not now.verdict.ok
-            row.label(text=now.verdict.headline(), icon="CHECKMARK" if now.verdict.ok else "ERROR")
+            if now.verdict.ok:
+                layout.label(text="Matches Blender", icon="CHECKMARK")
+            else:
+                draw_text(layout.box(), now.verdict.headline(), room(context) - 10, "ERROR")
             if context.scene.camera.hide_viewport:
                 hint = "Disabled in viewports, so the pose here may lag. Files get the render's"
-                draw_text(layout, context, hint, "INFO")
+                draw_text(layout, hint, room(context), "INFO")
             title = "Projection" + (f" ({now.camera.eye} eye)" if now.camera.eye else "")
-            draw_matrix(layout, title, now.projection, "PROJECTION")
+            draw_heading(layout, title, "PROJECTION")
+            draw_numbers(layout, now.projection, room(context))
         form = self.form()
         form.prop(settings, "convention")
         switches = form.column(align=True)
@@ -92,22 +96,33 @@ class GLCAM_PT_matrices(CameraPanel, bpy.types.Panel):
         slices = row.row(align=True)
         slices.active = settings.show_frustum
         slices.prop(settings, "slices")
-        draw_rows(layout, report.settings_rows(now.lens, now.film))
-        header = layout.row()
-        header.label(text="Frustum")
-        header.operator("glcam.copy", text="", icon="COPYDOWN").what = "CALL"
-        draw_rows(layout.box(), report.frustum_rows(camera.frustum, 5))
-        draw_matrix(layout, "View", camera.view(now.convention), "VIEW")
+        lens, frustum, K = remember(
+            "matrices",
+            now,
+            lambda: (
+                report.settings_rows(now.lens, now.film),
+                report.frustum_rows(camera.frustum, 5),
+                camera.K,
+            ),
+        )
+        draw_rows(layout, lens)
+        draw_heading(layout, "Frustum", "CALL")
+        draw_rows(layout.box(), frustum)
+        draw_heading(layout, "View", "VIEW")
+        draw_numbers(layout, camera.view(now.convention), room(context))
         if not camera.frustum.orthographic:
-            draw_matrix(layout, "Intrinsics K", remember("K", now, lambda: camera.K))
+            draw_heading(layout, "Intrinsics K")
+            draw_numbers(layout, K, room(context))
         for step in now.convention.requirements():
-            draw_text(layout, context, step, "INFO")
+            draw_text(layout, step, room(context), "INFO")
 
 
-class GLCAM_PT_frames(CameraPanel, bpy.types.Panel):
-    bl_label = "Frames and Verification"
+class GLCAM_PT_verify(CameraPanel, bpy.types.Panel):
+    bl_label = "Verify"
 
     def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
+        error = f"calc_matrix_camera is {now.verdict.error_px:.1g} px from this frame's matrix."
+        draw_text(self.layout, error, room(context))
         draw_pictures(self.form(), settings)
         row = self.layout.row(align=True)
         row.operator("glcam.verify", icon="CHECKMARK")
@@ -160,8 +175,9 @@ class GLCAM_PT_precision(CameraPanel, bpy.types.Panel):
         key = frustum.near, frustum.far, frustum.orthographic, gap
         data = remember("precision", key, lambda: precision_data(frustum, gap))
         half = f"Half of the buffer is spent between {frustum.near:g} and"
-        draw_text(self.layout, context, f"{half} {data['half_buffer_depth']:.3g}.")
-        self.form().prop(settings, "fighting_gap", text="Z-fighting at")
+        draw_text(self.layout, f"{half} {data['half_buffer_depth']:.3g}.", room(context))
+        self.form().prop(settings, "fighting_gap")
+        self.layout.label(text="Z-fighting of that gap")
         draw_rows(self.layout.box(), fighting_rows(data), 0.5)
         self.layout.prop(settings, "show_plot", icon="GRAPH")
         self.layout.operator("glcam.fit_clip_range", icon="ARROW_LEFTRIGHT")
@@ -182,12 +198,19 @@ class GLCAM_PT_inspector(CameraPanel, bpy.types.Panel):
             layout.row(align=True).prop(settings, "object_point", text="")
             point, model = settings.object_point[:], [row[:] for row in ob.matrix_world]
 
-        def follow() -> report.Rows:
+        def follow() -> tuple[Stages, str]:
             with np.errstate(all="ignore"):
                 stages = project(now.camera, point, now.convention, model)
-            return report.stage_rows(stages, now.convention, 4)
+            return stages, report.why_clipped(stages, now.convention)
 
-        draw_rows(layout.box(), remember("point", (now, point, model), follow), 0.25)
+        stages, cause = remember("point", (now, point, model), follow)
+        verdict = f"Clipped: {cause}" if cause else "Inside the frustum"
+        draw_text(layout, verdict, room(context), "X" if cause else "CHECKMARK")
+        column = layout.column(align=True)
+        for name, values in zip(report.STAGE_NAMES, stages):
+            if np.isfinite(values).all():
+                column.label(text=name)
+                draw_numbers(column, values[None], room(context))
         if settings.inspect == "OBJECT":
             layout.operator("glcam.measure_object", icon="SELECT_SET")
 
@@ -206,7 +229,7 @@ class GLCAM_PT_import(SubPanel, bpy.types.Panel):
 CLASSES = (
     GLCAM_PT_main,
     GLCAM_PT_matrices,
-    GLCAM_PT_frames,
+    GLCAM_PT_verify,
     GLCAM_PT_export,
     GLCAM_PT_depth,
     GLCAM_PT_precision,

@@ -1,28 +1,34 @@
 """Pieces of layout that several panels draw."""
 
 import textwrap
+from functools import lru_cache
 from typing import Any
 
 from ..core.arrays import Array
 from ..formats.report import Rows
 
-CHARACTER_WIDTH = 6.2  # of Blender's interface font, in pixels at scale 1
+# Widths in pixels at interface scale 1. Labels neither wrap nor shrink, so text is fitted to them.
+LETTER, DIGIT, MARK, ICON, LABEL_PADDING, PANEL_PADDING = 5.9, 7.0, 4.8, 24, 8, 46
 
 
-def draw_text(layout: Any, context: Any, text: str, icon: str = "NONE", width: int = 0) -> None:
-    """Labels do not wrap by themselves. `width` is in pixels at scale 1; 0 is the region's."""
-    scale = context.preferences.system.ui_scale or 1
-    width = width or (context.region.width / scale - 50 if context.region else 230)
-    characters = int((width - (0 if icon == "NONE" else 22)) / CHARACTER_WIDTH)
+def room(context: Any) -> float:
+    return context.region.width / context.preferences.system.ui_scale - PANEL_PADDING
+
+
+def draw_text(layout: Any, text: str, width: float, icon: str = "NONE") -> None:
+    letters = int((width - LABEL_PADDING - (0 if icon == "NONE" else ICON)) / LETTER)
     column = layout.column(align=True)
     column.scale_y = 0.85
-    for index, line in enumerate(textwrap.wrap(text, max(characters, 12))):
+    for index, line in enumerate(_wrapped(text, max(letters, 12))):
         column.label(
             text=line, icon="BLANK1" if index and icon != "NONE" else icon, translate=False
         )
 
 
-def draw_rows(layout: Any, rows: Rows, factor: float = 0.4) -> None:
+_wrapped = lru_cache(maxsize=64)(textwrap.wrap)
+
+
+def draw_rows(layout: Any, rows: Rows, factor: float = 0.45) -> None:
     split = layout.split(factor=factor)
     labels, values = split.column(align=True), split.column(align=True)
     labels.alignment = "RIGHT"
@@ -32,26 +38,45 @@ def draw_rows(layout: Any, rows: Rows, factor: float = 0.4) -> None:
         values.label(text=value, translate=False)
 
 
-def draw_matrix(layout: Any, title: str, matrix: Array, copy: str = "") -> None:
-    header = layout.row()
-    header.label(text=title)
+def draw_heading(layout: Any, title: str, copy: str = "") -> None:
+    row = layout.row()
+    row.label(text=title)
     if copy:
-        header.operator("glcam.copy", text="", icon="COPYDOWN").what = copy
-    grid = layout.box().grid_flow(
-        row_major=True, columns=len(matrix), even_columns=True, align=True
-    )
-    grid.scale_y = 0.8
-    for value in matrix.ravel().tolist():
-        cell = grid.row()
-        cell.alignment, cell.active = "RIGHT", value != 0
-        cell.label(text=brief(value), translate=False)
+        row.operator("glcam.copy", text="", icon="COPYDOWN", emboss=False).what = copy
 
 
-def brief(value: float) -> str:
-    """At most seven characters, so that four fit side by side at the default sidebar width."""
-    if abs(value) >= 1e5:
+def draw_numbers(layout: Any, matrix: Array, width: float) -> None:
+    """A matrix in a box, with as many decimal places as there is room for."""
+    rest = layout.box()
+    for share, texts in _fitted(tuple(map(tuple, matrix.T.tolist())), width - 10):
+        rest = rest.split(factor=share, align=True) if share < 1 else rest
+        column = rest.column(align=True)
+        column.alignment, column.scale_y = "RIGHT", 0.8
+        for text in texts:
+            column.label(text=text, translate=False)
+
+
+@lru_cache(maxsize=32)
+def _fitted(columns: tuple[tuple[float, ...], ...], width: float) -> list[tuple[float, list[str]]]:
+    """Each column's texts, and its share of the room that the columns before it leave."""
+    for places in range(4, -1, -1):
+        texts = [[brief(value, places) for value in column] for column in columns]
+        widths = [LABEL_PADDING + max(map(_number_width, column)) for column in texts]
+        if sum(widths) <= width:
+            break
+    widths = [each + max(0, width - sum(widths)) / len(widths) for each in widths]
+    return [(widths[i] / sum(widths[i:]), column) for i, column in enumerate(texts)]
+
+
+def _number_width(text: str) -> float:
+    marks = text.count(".") + text.count("-")
+    return MARK * marks + DIGIT * (len(text) - marks)
+
+
+def brief(value: float, places: int) -> str:
+    if abs(value) >= 1e6:
         return f"{value:.0e}"
-    places = max(0, 5 - len(str(int(abs(value)))))
+    places = max(0, places + 1 - len(str(int(abs(value)))))
     text = f"{round(value, places) + 0.0:.{places}f}"
     return text.rstrip("0").rstrip(".") if "." in text else text
 

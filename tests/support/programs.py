@@ -48,3 +48,13 @@ def run(*command, status=0, env=None, timeout=300, **options):
 def node_modules():
     folder = ROOT / "node_modules"
     return folder if (folder / "three").exists() else missing("node_modules (npm install)")
+
+
+def blender_in_a_window(script, folder):
+    """Run a script that uses support.window, with a user folder of its own."""
+    for program in ("xdotool", "import"):
+        need(program)
+    screen = need("xvfb-run"), "-a", "-s", "-screen 0 1600x1100x24"
+    blender = need("blender"), "--factory-startup", "-noaudio", "-p", 0, 0, 1600, 1100
+    env = {**blender_environment(), "BLENDER_USER_SCRIPTS": str(folder), "HOME": str(folder)}
+    return run(*screen, *blender, "--python", script, env=env, cwd=folder)

@@ -1,0 +1,141 @@
+"""What a person does with the add-on, in a real window. test_window.py runs this in Blender."""
+
+import json
+import sys
+from pathlib import Path
+
+import addon_utils
+import bpy
+import numpy as np
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+from support.snapshot import differences, snapshot
+from support.window import (
+    fold,
+    install,
+    invoke,
+    open_tab,
+    play,
+    screenshot,
+    unfolded,
+    until,
+    viewport,
+    xdotool,
+)
+
+HERE = Path.cwd()
+
+
+def watch_the_panel():
+    """Returns the list that holds the text of the main panel's labels, as last drawn."""
+    from glcam.ui import widgets
+
+    texts, wrapped, fitted = [], widgets._wrapped, widgets._fitted
+
+    def fit(*arguments):
+        texts.extend(text for _, column in fitted(*arguments) for text in column)
+        return fitted(*arguments)
+
+    bpy.types.GLCAM_PT_main.prepend(lambda *_: texts.clear())
+    widgets._fitted = fit
+    widgets._wrapped = lambda text, *rest: texts.append(text) or wrapped(text, *rest)
+    return texts
+
+
+def is_idle():
+    return not sys.modules["glcam.ui.running"].JobOperator.status
+
+
+def script():
+    install()
+    scene, manager = bpy.context.scene, bpy.context.window_manager
+    settings, camera = scene.glcam, scene.camera.data
+    scene.render.resolution_percentage = 25
+    texts = watch_the_panel()
+    yield from open_tab()
+    yield from screenshot("1-opened")
+    assert "2.778" in texts, texts
+
+    camera.lens = 36
+    yield from until(lambda: any(text.startswith("3.55") for text in texts))
+
+    bpy.ops.wm.save_as_mainfile(filepath=str(HERE / "scene.blend"))
+    invoke(bpy.ops.glcam.export, filepath="//camera.json")
+    yield from until(is_idle)
+    assert json.loads((HERE / "camera.json").read_text())["frames"][0]["projection"][0][0] == 2
+
+    invoke(bpy.ops.glcam.copy, what="CALL")
+    assert manager.clipboard.startswith("glFrustum(-0.05, 0.05,")
+    manager.clipboard = "gluPerspective(53.13, 1.3333, 0.1, 1000)"
+    invoke(bpy.ops.glcam.compare_clipboard)
+    assert any("horizontal field of view" in text for text in texts), texts
+    yield from screenshot("2-compare")
+    xdotool("key", "Escape")
+    yield
+
+    bpy.ops.ed.undo_push()
+    invoke(bpy.ops.glcam.fit_clip_range)
+    yield from until(is_idle)
+    assert (round(camera.clip_start, 2), camera.clip_end) == (9.54, 13)
+    xdotool("key", "ctrl+z")
+    yield from until(lambda: bpy.context.scene.camera.data.clip_end == 100)
+    scene = bpy.context.scene
+    settings, camera = scene.glcam, scene.camera.data
+
+    assert bpy.ops.glcam.import_camera("EXEC_DEFAULT", True, from_clipboard=True) == {"FINISHED"}
+    assert scene.camera.name == "Camera.001"
+    xdotool("key", "ctrl+z")
+    yield from until(lambda: "Camera.001" not in bpy.data.objects)
+    scene = bpy.context.scene
+    settings, camera = scene.glcam, scene.camera.data
+
+    settings.frames, settings.frame_list = "CUSTOM", "1..5000"
+    before = snapshot()
+    assert invoke(bpy.ops.glcam.render_depth) == {"RUNNING_MODAL"}
+    yield from until((HERE / "depth/0002.exr.json").exists)
+    yield from screenshot("3-progress")
+    xdotool("key", "Escape")
+    yield from until(is_idle)
+    assert differences(before) == {}, differences(before)
+    assert len(list(HERE.glob("depth/*.exr"))) == len(list(HERE.glob("depth/*.json"))) < 5000
+    settings.frames = "CURRENT"
+
+    camera.clip_start, camera.clip_end, camera.shift_x = 2, 14, 0.1
+    viewport()[1].spaces.active.region_3d.view_distance = 30
+    yield from screenshot("4-no-overlay")
+    settings.show_frustum = True
+    yield from screenshot("5-overlay")
+    for names in (
+        ["matrices"],
+        ["verify", "export", "depth"],
+        ["precision", "inspector", "import"],
+    ):
+        copies = unfolded(*names)
+        settings.show_plot = "precision" in names
+        settings.inspect, settings.depth_kind = "OBJECT", "normalized"
+        yield from screenshot(f"6-{names[0]}")
+        fold(copies)
+    settings.show_plot, settings.depth_kind = False, "linear"
+
+    invoke(bpy.ops.glcam.render_depth, filepath="//single.npy")
+    yield from until(lambda: "glcam depth" in bpy.data.images)
+    yield from screenshot("7-depth")
+    shown = manager.windows[-1].screen.areas[0].spaces.active.image
+    assert f"white is {np.load(HERE / 'single.npy').min():.5g}" in shown["glcam_range"]
+    with bpy.context.temp_override(window=manager.windows[-1]):
+        bpy.ops.wm.window_close()
+
+    camera.type = "PANO"
+    yield from screenshot("8-panoramic")
+    assert any("is panoramic" in text for text in texts), texts
+    bpy.data.objects.remove(scene.camera)
+    yield from screenshot("9-no-camera")
+    assert any("has no camera" in text for text in texts), texts
+
+    addon_utils.disable("glcam", default_set=True)
+    yield from screenshot("10-disabled")
+    assert not hasattr(bpy.types.Scene, "glcam")
+    assert not [name for name in dir(bpy.types) if name.startswith("GLCAM")]
+
+
+play(script())
