@@ -51,9 +51,7 @@ def script():
     timed([getattr(bpy.types, f"GLCAM_PT_{name}") for name in ("main", *SUB_PANELS)], ours)
     for state in ("As it opens", "All unfolded"):
         if state == "All unfolded":
-            for panel in window.unfolded(*SUB_PANELS):
-                if hasattr(panel, "draw_camera"):
-                    timed([panel], ours)
+            window.unfolded(*SUB_PANELS)  # the copies take the timed functions along
         for step in (0, 0.5):
             redraws = []
             for _ in range(15):

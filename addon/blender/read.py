@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, Values
 from ..core.camera import Camera, Shot
 from ..core.errors import GlcamError
 from ..core.settings import Film, Lens, check_settings, frustum_from_settings, without_scale
@@ -107,14 +107,15 @@ class Samples:
         lens, film = Lens(*columns(lenses)), Film(*columns(films))
         matrix_world = np.tile(np.eye(4), (len(eye), 1, 1))
         matrix_world[:, :3] = column(np.reshape(self._matrices, (-1, 3, 4)))
-        check_settings(lens, film, matrix_world, name, frame)
+        stereo = None if eyes is MONO else Stereo(*columns(stereos))
+        return _camera(frame, name, eye, lens, film, stereo, matrix_world)
 
-        pose = without_scale(matrix_world)
-        if eyes is not MONO:
-            lens, pose = stereo_eye(lens, pose, Stereo(*columns(stereos)), eye)
-        width, height = film.size
-        frustum = frustum_from_settings(lens, film)
-        return Camera(frustum, width, height, pose, name, frame, eye, lens.lens)
+    def first_camera(self, eye: str) -> Camera:
+        """Without arrays, which for one sample is several times as quick."""
+        frame, name, lens, film, stereo = self._rows[0]
+        matrix_world = np.array([*self._matrices[:12], 0, 0, 0, 1]).reshape(4, 4)
+        stereo = Stereo(*stereo) if eye else None
+        return _camera(frame, name, eye, Lens(*lens), film, stereo, matrix_world)
 
     def shot(self) -> Shot:
         scene, units = self.scene, self.scene.unit_settings
@@ -123,6 +124,25 @@ class Samples:
             fps=scene.render.fps / scene.render.fps_base,
             unit_scale=1.0 if units.system == "NONE" else units.scale_length,
         )
+
+
+def _camera(
+    frame: Values,
+    name: Values,
+    eye: Values,
+    lens: Lens,
+    film: Film,
+    stereo: Stereo | None,
+    matrix_world: Array,
+) -> Camera:
+    check_settings(lens, film, matrix_world, name, frame)
+    pose = without_scale(matrix_world)
+    if stereo:
+        lens, pose = stereo_eye(lens, pose, stereo, eye)
+    width, height = film.size
+    return Camera(
+        frustum_from_settings(lens, film), width, height, pose, name, frame, eye, lens.lens
+    )
 
 
 def read_live(scene: Any, depsgraph: Any) -> Samples:

@@ -7,7 +7,7 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.arrays import FLOAT32_EPSILON, Array, transform
+from ..core.arrays import FLOAT32_EPSILON, Array
 from ..core.camera import Camera
 from ..core.depth_kinds import row_bands
 from ..core.errors import GlcamError, warn
@@ -105,32 +105,40 @@ def read_and_verify(
 def check_matrices(camera: Camera, evaluated: Any, depsgraph: Any, film: Film) -> Verdict:
     """Compare a camera with what Blender computes for the evaluated object."""
     width, height = map(int, film.full_size)
-    theirs = np.array(
+    theirs = _array(
         evaluated.calc_matrix_camera(
             depsgraph, x=width, y=height, scale_x=film.pixel_aspect_x, scale_y=film.pixel_aspect_y
         )
     )
-    left, right, bottom, top = film.region  # calc_matrix_camera knows nothing of the crop
-    theirs[0] = (theirs[0] * width - theirs[3] * (left + right - width)) / (right - left)
-    theirs[1] = (theirs[1] * height - theirs[3] * (bottom + top - height)) / (top - bottom)
+    left, right, bottom, top = film.region
+    if film.size != (width, height):  # calc_matrix_camera knows nothing of the crop
+        theirs[0] = (theirs[0] * width - theirs[3] * (left + right - width)) / (right - left)
+        theirs[1] = (theirs[1] * height - theirs[3] * (bottom + top - height)) / (top - bottom)
     ours = camera.projection()
 
-    ends = np.array([[0, 0, -camera.frustum.near], [0, 0, -camera.frustum.far]])
-    at_ours, at_theirs = transform(ours, ends), transform(theirs, ends)
-    depth_error = np.abs(at_ours[:, 2] - at_theirs[:, 2]) / at_ours[:, 3] / 2
-    depth_rounding = transform(np.abs(ours), np.abs(ends))[:, 2] / at_ours[:, 3] / 2
+    # Window depth at the two clip planes, and how large the terms are that float32 rounded.
+    (a, b), (c, d), (their_a, their_b) = *ours[2:, 2:].tolist(), theirs[2, 2:].tolist()
+    ends = camera.frustum.near, camera.frustum.far
+    depth_errors = [abs((b - their_b) - (a - their_a) * z) / (d - c * z) / 2 for z in ends]
+    depth_terms = [(abs(b) + abs(a) * z) / (d - c * z) / 2 for z in ends]
 
-    pose = np.array(evaluated.matrix_world.normalized())
-    pose[:3, 3] = evaluated.matrix_world.translation
-    pose_error = np.abs(pose - camera.world_from_eye) / np.maximum(1, np.abs(pose))
-    errors = np.array([*(depth_error / depth_rounding), pose_error.max()])
+    pose = evaluated.matrix_world.normalized()
+    pose.translation = evaluated.matrix_world.translation
+    pose_error = abs(
+        (_array(pose) - camera.world_from_eye) / np.maximum(1, abs(camera.world_from_eye))
+    ).max()
+    errors = pose_error, *(error / size for error, size in zip(depth_errors, depth_terms))
     return Verdict(
-        matrix_error=float(max(np.abs(ours - theirs).max(), pose_error.max())),
+        matrix_error=_number(max(abs(ours - theirs).max(), pose_error)),
         matrix_error_px=_number(pixel_error(ours, theirs, camera.width, camera.height)),
-        window_depth_error=_number(depth_error.max()),
-        within_rounding=bool((errors <= 4 * FLOAT32_EPSILON).all()),
+        window_depth_error=_number(max(depth_errors)),
+        within_rounding=all(error <= 4 * FLOAT32_EPSILON for error in errors),
         pictures=1,
     )
+
+
+def _array(matrix: Any) -> Array:
+    return np.array([row[:] for row in matrix])
 
 
 class RenderReferee:
@@ -181,4 +189,4 @@ def _card(camera: Camera) -> Array:
 
 def _number(error: Any) -> float:
     """NaN would pass every comparison as no error, and JSON has no infinity."""
-    return float(np.nan_to_num(error, nan=1e30, posinf=1e30))
+    return float(error) if error < 1e30 else 1e30

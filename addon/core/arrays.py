@@ -18,7 +18,24 @@ def floats(values: Values) -> Array:
 
 def vector(*entries: Values) -> Array:
     """Shape (..., len(entries)), from entries that broadcast to (...)."""
-    return np.stack(np.broadcast_arrays(*map(floats, entries)), axis=-1)
+    shape = np.broadcast(*entries).shape
+    if not shape:  # the panel's case, which must be quick
+        return np.array(entries, dtype=np.float64)
+    result = np.empty((*shape, len(entries)))
+    for index, entry in enumerate(entries):
+        result[..., index] = entry
+    return result
+
+
+def where(condition: Values, if_true: Values, if_false: Values) -> Values:
+    """np.where, except that scalars stay scalars, which are many times quicker to work with."""
+    if isinstance(condition, np.ndarray) and condition.ndim:
+        return np.where(condition, if_true, if_false)
+    return if_true if condition else if_false
+
+
+def any_of(conditions: Values) -> bool:
+    return bool(conditions.any() if isinstance(conditions, np.ndarray) else conditions)
 
 
 def matrix(rows: Sequence[Sequence[Values]]) -> Array:

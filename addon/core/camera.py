@@ -34,7 +34,13 @@ class Camera:
 
     def projection(self, convention: Convention = OPENGL) -> Array:
         """clip_from_eye, (..., 4, 4)."""
+        if convention == OPENGL:
+            return self._opengl_projection.copy()
         return projection_matrix(self.frustum, convention)
+
+    @cached_property
+    def _opengl_projection(self) -> Array:
+        return projection_matrix(self.frustum)
 
     def view(self, convention: Convention = OPENGL) -> Array:
         """eye_from_world, (..., 4, 4)."""

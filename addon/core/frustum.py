@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
-from .arrays import Array, Values, floats, matrix
+from .arrays import Array, Values, any_of, floats, matrix, where
 from .conventions import Convention
 from .errors import GlcamError
 
@@ -41,15 +42,15 @@ class Frustum:
 
     def __post_init__(self) -> None:
         l, r, b, t, n, f = self.planes
-        if not np.all(np.isfinite(l + r + b + t + n) & ~np.isnan(f)):
+        if any_of(~np.isfinite(l + r + b + t + n) | (f != f)):
             raise GlcamError("the frustum has a plane that is not a finite number")
-        if np.any((l == r) | (b == t)):
+        if any_of((l == r) | (b == t)):
             raise GlcamError("the frustum has no width or no height")
-        if np.any(f <= n):
+        if any_of(f <= n):
             raise GlcamError("the far plane must be beyond the near plane")
-        if np.any(np.logical_not(self.orthographic) & (n <= 0)):
+        if any_of(where(self.orthographic, False, n <= 0)):
             raise GlcamError("a perspective frustum needs a near plane above 0")
-        if np.any(np.logical_and(self.orthographic, np.isinf(f))):
+        if any_of(where(self.orthographic, f == np.inf, False)):
             raise GlcamError("an orthographic camera has no infinite far plane; use a finite one")
 
     @classmethod
@@ -89,10 +90,10 @@ class Frustum:
         K = matrix([[n * x, 0, -l * x], [0, n * y, t * y], [0, 0, 1]])
         return np.where(np.asarray(self.orthographic)[..., None, None], np.nan, K)
 
-    @property
-    def planes(self) -> tuple[Array, ...]:
+    @cached_property
+    def planes(self) -> tuple[Values, ...]:
         """left, right, bottom, top, near, far."""
-        return tuple(floats(getattr(self, name)) for name in PLANES)
+        return tuple(floats(getattr(self, name))[()] for name in PLANES)
 
     @property
     def size(self) -> tuple[Values, Values]:
@@ -121,11 +122,11 @@ class Frustum:
 
     def _angle_deg(self, low: Values, high: Values) -> Values:
         angle = np.degrees(np.arctan2(high, self.near) - np.arctan2(low, self.near))
-        return np.where(self.orthographic, np.nan, angle)[()]
+        return where(self.orthographic, np.nan, angle)
 
     def spread(self, depth: Values) -> Values:
         """How many times larger the cross-section is at `depth` than on the near plane."""
-        return np.where(self.orthographic, 1.0, depth / np.where(self.orthographic, 1, self.near))
+        return where(self.orthographic, 1.0, depth / where(self.orthographic, 1, self.near))
 
     def with_clip(self, near: Values, far: Values) -> Frustum:
         """The same picture between other clip planes."""

@@ -11,6 +11,8 @@ from .depth import window_depth_from_ndc
 
 TOLERANCE_PX = 0.01  # what "the same pixel" means throughout
 
+_CORNERS = np.array([(x, y, z, 1) for x in (-1, 1) for y in (-1, 1) for z in (0.25, 0.75)]).T
+
 
 class Stages(NamedTuple):
     """Points in each space. `window` and `pixel` are NaN behind the camera."""
@@ -112,12 +114,9 @@ def pixel_error(projection: Array, other: Array, width: Values, height: Values) 
     Both are (..., 4, 4), in the same convention. The difference is linear across the picture, so
     the corners bound it.
     """
-    corners = np.array([(x, y, z, 1) for x in (-1, 1) for y in (-1, 1) for z in (0.25, 0.75)]).T
-    clip = other @ np.linalg.solve(
-        projection, np.broadcast_to(corners, (*projection.shape[:-1], 8))
-    )
-    moved = clip[..., :2, :] / clip[..., 3:, :] - corners[:2]
-    return np.linalg.norm(moved * vector(width, height)[..., None] / 2, axis=-2).max(axis=-1)
+    clip = other @ np.linalg.inv(projection) @ _CORNERS
+    moved = (clip[..., :2, :] / clip[..., 3:, :] - _CORNERS[:2]) * vector(width, height)[..., None]
+    return np.sqrt((moved * moved).sum(axis=-2).max(axis=-1)) / 2
 
 
 def shear_px(cameras: Camera, axes: Array, rotations: Array) -> Array:

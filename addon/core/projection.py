@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .arrays import Array, Values, floats, matrix
+from .arrays import Array, Values, floats, matrix, where
 from .conventions import OPENGL, Convention
 from .errors import GlcamError
 from .frustum import Frustum
@@ -15,35 +15,38 @@ ORTHOGRAPHIC_ZEROS = np.array([[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 0], [1, 1, 
 def projection_matrix(frustum: Frustum, convention: Convention = OPENGL) -> Array:
     """clip_from_eye, (..., 4, 4), as rows and for column vectors."""
     l, r, b, t, n, f = frustum.clipped_for(convention).planes
-    ortho = np.asarray(frustum.orthographic)
+    ortho = frustum.orthographic
     at_near, at_far = convention.ndc_near_far
 
     # NDC depth is A + B / depth in perspective, and A + B * depth without it.
-    B = np.where(ortho, (at_far - at_near) / (f - n), (at_near - at_far) * n / _ratio_gap(n, f))
-    A = np.where(ortho, at_near - B * n, at_far - B / np.where(ortho, 1, f))
-    zoom = np.where(ortho, 2, 2 * n)
+    B = where(ortho, (at_far - at_near) / (f - n), (at_near - at_far) * n / _ratio_gap(n, f))
+    A = where(ortho, at_near - B * n, at_far - B / where(ortho, 1, f))
+    zoom = where(ortho, 2, 2 * n)
     x, y = (r + l) / (r - l), (t + b) / (t - b)
-    o = ortho.astype(float)
+    o = ortho * 1.0
     p = 1 - o
     rows = matrix(
         [
             [zoom / (r - l), 0, p * x, -o * x],
             [0, zoom / (t - b), p * y, -o * y],
-            [0, 0, -np.where(ortho, B, A), np.where(ortho, A, B)],
+            [0, 0, -where(ortho, B, A), where(ortho, A, B)],
             [0, 0, -p, o],
         ]
     )
     return flip_axes(rows, convention)
 
 
-def _ratio_gap(near: Array, far: Array) -> Array:
+def _ratio_gap(near: Values, far: Values) -> Values:
     """1 - near / far. An orthographic far plane may be at 0, where the result is not used."""
-    return 1 - near / np.where(far > 0, far, np.inf)
+    return 1 - near / where(far > 0, far, np.inf)
 
 
 def flip_axes(projection: Array, convention: Convention) -> Array:
     """Swap between OpenGL's NDC y and eye z and those of `convention`. Its own inverse."""
-    return projection * np.outer([1, convention.y_sign, 1, 1], [1, 1, convention.z_sign, 1]) + 0.0
+    flipped = projection.copy()
+    flipped[..., 1, :] *= convention.y_sign
+    flipped[..., 2] *= convention.z_sign
+    return flipped + 0.0
 
 
 def flip_view(view: Array, convention: Convention) -> Array:

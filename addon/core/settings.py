@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import Array, Values, floats
+from .arrays import Array, Values, any_of, where
 from .errors import GlcamError
 from .frustum import Frustum
 
@@ -49,12 +49,14 @@ class Film(NamedTuple):
     def region(self) -> tuple[Values, ...]:
         """Left, right, bottom and top of the saved image, in pixels from the bottom left."""
         width, height = self.full_size
-        cropped = np.logical_and(self.use_border, self.use_crop_to_border)
+        cropped = self.use_border & self.use_crop_to_border
+        if not any_of(cropped):
+            return 0, width, 0, height
 
         def edge(share: Values, size: Values, whole: int) -> Values:
             # Blender truncates a float32 product, which decides edges such as 0.7 of 720.
             pixels = np.asarray(share, np.float32) * np.asarray(size, np.float32)
-            return np.where(cropped, pixels.astype(int), size * whole)[()]
+            return where(cropped, pixels.astype(int), size * whole)
 
         return (
             edge(self.border_min_x, width, 0),
@@ -73,35 +75,37 @@ class Film(NamedTuple):
 def frustum_from_settings(lens: Lens, film: Film) -> Frustum:
     """The frustum of the image that Blender would save."""
     width, height = film.full_size
-    wide, high = width * floats(film.pixel_aspect_x), height * floats(film.pixel_aspect_y)
-    fit = np.asarray(lens.sensor_fit)
+    wide, high = width * film.pixel_aspect_x, height * film.pixel_aspect_y
+    fit = lens.sensor_fit
     horizontal = (fit == "HORIZONTAL") | ((fit == "AUTO") & (wide >= high))
     # AUTO lays sensor_width along the longer side, even when that is the height.
-    sensor = np.where(fit == "VERTICAL", lens.sensor_height, lens.sensor_width)
-    orthographic = np.asarray(lens.type) == "ORTHO"
-    span = np.where(orthographic, lens.ortho_scale, sensor * lens.clip_start / lens.lens)
-    unit = span / np.where(horizontal, wide, high)
+    sensor = where(fit == "VERTICAL", lens.sensor_height, lens.sensor_width)
+    orthographic = lens.type == "ORTHO"
+    span = where(orthographic, lens.ortho_scale, sensor * lens.clip_start / lens.lens)
+    unit = span / where(horizontal, wide, high)
 
     left, right, bottom, top = film.region
     x0, x1 = ((x / width - 0.5) * wide * unit + lens.shift_x * span for x in (left, right))
     y0, y1 = ((y / height - 0.5) * high * unit + lens.shift_y * span for y in (bottom, top))
-    return Frustum(x0, x1, y0, y1, lens.clip_start, lens.clip_end, orthographic[()])
+    return Frustum(x0, x1, y0, y1, lens.clip_start, lens.clip_end, orthographic)
 
 
 def without_scale(matrix_world: Array) -> Array:
     """A render ignores the size of a camera's axes, but keeps their sign and any shear."""
     pose = matrix_world.copy()
-    pose[..., :3, :3] /= np.linalg.norm(pose[..., :3, :3], axis=-2, keepdims=True)
+    pose[..., :3, :3] /= np.sqrt((pose[..., :3, :3] ** 2).sum(axis=-2, keepdims=True))
     return pose
 
 
 def check_settings(
-    lens: Lens, film: Film, matrix_world: Array, names: Array, frames: Array
+    lens: Lens, film: Film, matrix_world: Array, name: Values, frame: Values
 ) -> None:
-    """Refuse the first row that has no frustum or no pose. All arguments are arrays over rows."""
-    finite = np.isfinite(matrix_world).all(axis=(1, 2))
-    axes = np.where(finite[:, None, None], matrix_world[:, :3, :3], 0)
-    flat = np.abs(np.linalg.det(axes)) <= 1e-6 * np.linalg.norm(axes, axis=1).prod(axis=1)
+    """Refuse a camera that has no frustum or no pose, or the first such row of many."""
+    with np.errstate(all="ignore"):
+        axes = matrix_world[..., :3, :3]
+        finite = np.isfinite(matrix_world.sum(axis=(-2, -1)))
+        flat = np.linalg.det(axes) ** 2 <= 1e-12 * (axes * axes).sum(axis=-2).prod(axis=-1)
+    width, height = film.size
     faults = [
         (lens.type == "PANO", "is panoramic, which no matrix describes; make it Perspective"),
         (
@@ -112,11 +116,11 @@ def check_settings(
         ((lens.type == "ORTHO") & (lens.ortho_scale <= 0), "has orthographic scale 0; raise it"),
         (~finite, "has a transform that is not a number; check its drivers and constraints"),
         (flat, "has zero scale on an axis, itself or through a parent; set that scale to 1"),
-        (np.minimum(*film.size) < 1, "renders no pixels; enlarge the resolution or render region"),
+        ((width < 1) | (height < 1), "renders no pixels; enlarge the resolution or render region"),
     ]
     for rows, cause in faults:
-        if rows.any():
-            row = int(rows.argmax())
+        if any_of(rows):
+            row, names, frames = np.argmax(rows), np.atleast_1d(name), np.atleast_1d(frame)
             when = f" at frame {frames[row]}" if frames[0] != frames[-1] else ""
             raise GlcamError(f"camera {str(names[row])!r}{when} {cause}")
 

@@ -17,7 +17,7 @@ class Stereo(NamedTuple):
     pivot: Values
 
 
-def stereo_eye(lens: Lens, pose: Array, stereo: Stereo, eye: Array) -> tuple[Lens, Array]:
+def stereo_eye(lens: Lens, pose: Array, stereo: Stereo, eye: Values) -> tuple[Lens, Array]:
     """The lens and world_from_eye of each row's `eye`, which is "left" or "right"."""
     centered = stereo.pivot == "CENTER"
     is_pivot = stereo.pivot == np.where(eye == "left", "LEFT", "RIGHT")

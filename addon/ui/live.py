@@ -17,11 +17,10 @@ class Live:
         graph = context.view_layer.depsgraph
         self.lens, self.film = samples.settings(0)
         self.convention = chosen_convention(context.scene.glcam)
-        rows = samples.cameras(samples.eyes)
-        self.eyes = [rows[row] for row in range(len(samples.eyes))]
+        self.eyes = [samples.first_camera(eye) for eye in samples.eyes]
         self.camera = self.eyes[0]
         self.projection = self.camera.projection(self.convention)
-        center = self.camera if samples.eyes is MONO else samples.cameras(MONO)[0]
+        center = self.camera if samples.eyes is MONO else samples.first_camera("")
         evaluated = context.scene.camera.evaluated_get(graph)
         self.verdict = check_matrices(center, evaluated, graph, self.film)
 

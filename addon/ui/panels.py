@@ -38,15 +38,15 @@ class SubPanel(SidebarPanel):
 class CameraPanel(SubPanel):
     """Shown only while there is a camera that matrices can describe."""
 
+    now: Live | None = None  # read by the main panel, which Blender draws just before these
+
     @classmethod
     def poll(cls, context: Any) -> bool:
-        try:
-            return bool(live(context))
-        except GlcamError:
-            return False
+        return CameraPanel.now is not None
 
     def draw(self, context: Any) -> None:
-        self.draw_camera(context, context.scene.glcam, live(context))
+        if CameraPanel.now:
+            self.draw_camera(context, context.scene.glcam, CameraPanel.now)
 
     def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
         raise NotImplementedError
@@ -65,8 +65,9 @@ class GLCAM_PT_main(SidebarPanel, bpy.types.Panel):
         if warning := blocked_script_warning():
             draw_text(layout.box(), warning, room(context) - 10, "ERROR")
         try:
-            now = live(context)
+            now = CameraPanel.now = live(context)
         except GlcamError as error:
+            CameraPanel.now = None
             draw_text(layout.box(), sentence(str(error)), room(context) - 10, "ERROR")
         else:
             if now.verdict.ok:

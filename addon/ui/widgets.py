@@ -60,12 +60,17 @@ def draw_numbers(layout: Any, matrix: Array, width: float) -> None:
 def _fitted(columns: tuple[tuple[float, ...], ...], width: float) -> list[tuple[float, list[str]]]:
     """Each column's texts, and its share of the room that the columns before it leave."""
     for places in range(4, -1, -1):
-        texts = [[brief(value, places) for value in column] for column in columns]
-        widths = [LABEL_PADDING + max(map(_number_width, column)) for column in texts]
+        texts, widths = zip(*(_column(column, places) for column in columns))
         if sum(widths) <= width:
             break
-    widths = [each + max(0, width - sum(widths)) / len(widths) for each in widths]
-    return [(widths[i] / sum(widths[i:]), column) for i, column in enumerate(texts)]
+    padded = [each + max(0, width - sum(widths)) / len(widths) for each in widths]
+    return [(padded[i] / sum(padded[i:]), column) for i, column in enumerate(texts)]
+
+
+@lru_cache(maxsize=256)
+def _column(values: tuple[float, ...], places: int) -> tuple[list[str], float]:
+    texts = [brief(value, places) if value else "0" for value in values]
+    return texts, LABEL_PADDING + max(map(_number_width, texts))
 
 
 def _number_width(text: str) -> float:

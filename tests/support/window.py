@@ -102,7 +102,7 @@ def unfolded(*names):
     for name in names:
         panel = getattr(bpy.types, f"GLCAM_PT_{name}")
         bpy.utils.unregister_class(panel)
-        own = {k: v for k, v in vars(panel).items() if k.startswith(("draw", "bl_label"))}
+        own = {k: v for k, v in vars(panel).items() if k.startswith(("draw", "poll", "bl_label"))}
         copies.append(type(f"GLCAM_PT_{name}_open", panel.__bases__, {**own, "bl_options": set()}))
         bpy.utils.register_class(copies[-1])
         copies[-1].original = panel
