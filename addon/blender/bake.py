@@ -1,5 +1,6 @@
 """The cameras of a shot, found by evaluating no more of the scene than they depend on."""
 
+from bisect import bisect
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -12,9 +13,8 @@ from ..core.errors import warn
 from ..core.jobs import Job, Progress
 from ..formats.names import picture_path
 from .changes import Changes
-from .compat import evaluated_layer
 from .dependencies import why_not_alone
-from .read import Samples, active_camera, read_film
+from .read import Samples, read_film
 from .stage import Choice, Stage, staged
 
 TASK = "Reading cameras"
@@ -53,35 +53,36 @@ def sample_in_scene(stage: Stage, frames: list[int]) -> Job[Samples]:
 
 
 def _sample_alone(stage: Stage) -> Job[Samples]:
-    """Step a scratch scene that links only the cameras. Blender pulls in what they depend on."""
+    """Step a scratch scene that links only the cameras. Blender pulls in what they depend on.
+
+    The scratch scene has no active camera: for one, Blender copies the audio listener's whole
+    track at every frame, which takes quadratic time.
+    """
     scene, samples, film = stage.scene, Samples(stage.scene), read_film(stage.scene)
-    cuts = [marker for marker in scene.timeline_markers if marker.camera]
+    cuts = _cuts(scene) or {0: stage.cameras()}
     with Changes() as changes:
         scratch = changes.adopt(bpy.data.scenes, bpy.data.scenes.new("glcam"))
         scratch.render.fps, scratch.render.fps_base = scene.render.fps, scene.render.fps_base
         for camera in stage.candidates:
             scratch.collection.objects.link(camera)
-        for marker in cuts:
-            scratch.timeline_markers.new("", frame=marker.frame).camera = marker.camera
-        scratch.camera = scene.camera
         scratch.frame_set(stage.frames[0])
-        graph = scratch.view_layers[0].depsgraph
+        graph, starts = scratch.view_layers[0].depsgraph, sorted(cuts)
+        evaluated = [[camera.evaluated_get(graph) for camera in cuts[start]] for start in starts]
 
-        def evaluated() -> list[Any]:
-            if not stage.named and (scratch.camera is None or scratch.camera.type != "CAMERA"):
-                scene.camera = scratch.camera
-                active_camera(scene)
-            return [camera.evaluated_get(graph) for camera in stage.named or [scratch.camera]]
-
-        cameras, go, add = evaluated(), scratch.frame_set, samples.add
+        go, add = scratch.frame_set, samples.add
         for done, frame in enumerate(stage.frames):
             go(frame)
-            for camera in evaluated() if cuts else cameras:
+            for camera in evaluated[bisect(starts, frame, lo=1) - 1]:  # the first also films before
                 add(frame, camera, film)
             if done % 2000 == 1999:
                 yield Progress(TASK, done, len(stage.frames))
-    evaluated_layer(stage.layer)
     return samples
+
+
+def _cuts(scene: Any) -> dict[int, list[Any]]:
+    """Blender passes over cameras that are disabled in renders, and takes a frame's first marker."""
+    markers = reversed(scene.timeline_markers)
+    return {m.frame: [m.camera] for m in markers if m.camera and not m.camera.hide_render}
 
 
 def _agrees_with_scene(stage: Stage, samples: Samples) -> Job[bool]:

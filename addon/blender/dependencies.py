@@ -67,6 +67,8 @@ def why_not_alone(scene: Any, blocks: list[Any]) -> Iterator[str]:
     if any(path.startswith("render.") for path in _animated_paths(scene)):
         yield "a render setting is animated"
     for marker in scene.timeline_markers:
+        if marker.camera and marker.camera.type != "CAMERA":
+            yield f"a marker cuts to {marker.camera.name!r}, which is no camera"
         if marker.camera and "hide_render" in _animated_paths(marker.camera):
             yield f"{marker.camera.name!r} has animated visibility, which decides the cuts"
     for block in blocks:

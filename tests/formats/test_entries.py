@@ -79,6 +79,7 @@ PASTES = {
     .replace(".", ",")
     .replace(";", ","),
     "quoted csv": rows('"{}","{}","{}","{}"').replace(".", ","),
+    "accounting": rows("{},{},{},{}").replace("-1.002", "(1.002)").replace("-0.2002", "0.2002-"),
     "csv": rows("{},{},{},{}"),
     "exponents": rows("{} {} {} {}", number="{:+.4E}"),
     "typeset": PLAIN.replace("-0.2002", "-2.002\u00d710\u207b\u00b9")
@@ -114,7 +115,7 @@ def test_encodings(tmp_path, encoding):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "found 0 numbers"),
+        ("", "is empty"),
         (PLAIN[:-2], "found 15 numbers"),
         ("Camera 2\n" + PLAIN[:-2], "found 15 numbers"),
         (PLAIN + "\n" + PLAIN, "found 32 numbers"),

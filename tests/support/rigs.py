@@ -101,6 +101,8 @@ def cuts(scene):
     cut_and_zoom(scene)
     unused = add_camera(scene, "Disabled in renders", hide_render=True)
     scene.timeline_markers.new("", frame=5).camera = unused
+    scene.timeline_markers.new("", frame=3).camera = add_camera(scene, "Second on its frame")
+    scene.timeline_markers[0].frame = 2  # so frame 1 comes before any marker
 
 
 @alone

@@ -29,7 +29,7 @@ _JSON_KEY = re.compile(
     r'"(?:format|frames|camera_?matrix|intrinsics?(?:_matrix)?|mtx|K)"\s*:', re.I
 )
 _YAML_KEY = re.compile(r"^%YAML|^[ \t]*camera_?matrix ?:|^distortion_model ?:", re.I | re.MULTILINE)
-_CSV_HEADER = re.compile(r'^"?frame"?([,;\t])"?camera"?[,;\t]', re.MULTILINE)
+_CSV_HEADER = re.compile(r"^.*?projection_r0c0[ \"]*([,;\t])", re.I | re.MULTILINE)
 
 
 class Found(NamedTuple):
@@ -124,6 +124,8 @@ def _read_file(source: Source, hints: Hints) -> Found | str:
             raise GlcamError(f"cannot read {source}: {error.strerror}; check the path") from error
         text, folder = read_text(source), source.parent
 
+    if not text.strip():
+        raise GlcamError("the input is empty; give a matrix or a camera file")
     data: Any = None
     if "<opencv_storage" in text:
         data = parse_xml(text)

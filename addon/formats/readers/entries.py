@@ -93,6 +93,8 @@ def read_entries(text: str) -> Entries:
         raise GlcamError("the matrix holds arithmetic, which is not evaluated; paste its values")
     if _has_decimal_commas(body):
         body = re.sub(r"(?<=\d),(?=\d)", ".", body)
+    # A spreadsheet's other ways to write a negative number: (1.5) and 1.5-
+    body = re.sub(r"(?<![\w>\])])\((\d[\d.]*)\)|(?<![\w.])(\d[\d.]*)-(?![\w.])", r"-\1\2", body)
     body = re.sub(r"(?<![\w.-])- +(?=[\d.])", _spaced_minus(body), body)
     if bad := re.search(r"(?<![\w.])\d+\.\d*\.\d[\d.]*", body):
         raise GlcamError(f"{bad[0][:40]!r} is not a number; separate the entries")

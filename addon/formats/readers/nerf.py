@@ -24,11 +24,9 @@ def is_transforms(data: Any) -> bool:
 
 
 def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> Camera:
-    frames, model = data["frames"], data.get("camera_model", "OPENCV")
+    frames, model = data["frames"], str(data.get("camera_model", "OPENCV")).upper()
     if model not in MODELS:
-        raise GlcamError(
-            f"the camera model {str(model)[:40]} has no pinhole; use perspective views"
-        )
+        raise GlcamError(f"the camera model {model[:40]} has no pinhole; use perspective views")
     rows = [field(frame, "transform_matrix") for frame in frames]
     rows = [[*m, [0, 0, 0, 1]] if isinstance(m, list) and len(m) == 3 else m for m in rows]
     poses = numbers(rows, "'transform_matrix'", -1, 4, 4)

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import re
 from pathlib import Path
 from typing import Any
 
@@ -36,13 +35,16 @@ def document_from_npz(path: Path) -> dict[str, Any]:
 def document_from_csv(text: str, delimiter: str) -> dict[str, Any]:
     """Also as a spreadsheet saves it again: other delimiters, decimal commas, TRUE and FALSE."""
     try:
-        rows = [r for r in csv.DictReader(io.StringIO(text), delimiter=delimiter) if r["frame"]]
+        header, *rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     except csv.Error as error:
         raise GlcamError(f"the CSV is not valid: {error}") from error
     frames: list[dict[str, Any]] = []
-    for row in rows:
-        entry: dict[str, Any] = {k: str(v).strip().replace(",", ".") for k, v in row.items()}
-        entry["camera"] = re.sub("^'", "", row["camera"] or "")
+    for cells in (row for row in rows if "".join(row).strip(" `\t")):
+        row = dict(zip((key.strip().lower() for key in header), cells))
+        entry: dict[str, Any] = {key: cell.strip().replace(",", ".") for key, cell in row.items()}
+        if any("." in field(entry, key) for key in ("frame", "width", "height")):
+            raise GlcamError("the CSV has a separator in a frame or a size; save plain numbers")
+        entry["camera"] = field(row, "camera").removeprefix("'")
         entry["frustum"] = {plane: field(entry, plane) for plane in PLANES}
         for name in ("projection", "view"):
             entry[name] = [[field(entry, f"{name}_r{r}c{c}") for c in range(4)] for r in range(4)]
