@@ -1,7 +1,7 @@
 """The Python interface to a scene. docs/python.md lists it; `glcam` re-exports it.
 
-Every function that reads a scene takes the keywords that choose pictures: `camera`, `all_cameras`, `frames`,
-`resolution` and `view_layer`.
+Every function that reads a scene takes the keywords that choose pictures: `camera`, `all_cameras`,
+`frames`, `resolution` and `view_layer`.
 """
 
 from os import PathLike
@@ -18,7 +18,8 @@ from .core.depth_kinds import Encoding
 from .core.errors import GlcamError
 from .core.jobs import finish
 from .core.pipeline import TOLERANCE_PX
-from .formats.readers import Hints, read_cameras
+from .formats.readers import read_cameras
+from .formats.readers.hints import Hints
 from .formats.writers.options import Options
 
 PathName = str | PathLike[str]

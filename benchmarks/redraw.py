@@ -66,6 +66,7 @@ def script():
 
 if bpy.app.background:
     from common import say
+
     from support.programs import blender_in_a_window
 
     say("\nRedraw of the panels, with 250,000 animated vertices and 2,000 objects")

@@ -7,9 +7,18 @@ import numpy as np
 
 
 def build_scene(width=640, height=360):
-    """A few shapes, and a camera with lens shift, which glTF and most snippets lose."""
     bpy.ops.wm.read_factory_settings(use_empty=True)
-    scene, add = bpy.context.scene, bpy.ops.mesh
+    scene = bpy.context.scene
+    add_shapes(scene)
+    render = scene.render
+    render.resolution_x, render.resolution_y = width, height
+    render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 8, False
+    return scene
+
+
+def add_shapes(scene):
+    """A few shapes, and a camera with lens shift, which glTF and most snippets lose."""
+    add = bpy.ops.mesh
     add.primitive_monkey_add(location=(0, 0, 1), rotation=(0, 0, 0.5))
     add.primitive_cube_add(size=1.6, location=(-3.5, 3, 0.8))
     add.primitive_cone_add(vertices=12, radius1=0.5, depth=1.4, location=(2.6, -2.6, 0.7))
@@ -20,11 +29,6 @@ def build_scene(width=640, height=360):
     scene.camera = bpy.context.object
     lens = scene.camera.data
     lens.lens, lens.shift_x, lens.shift_y, lens.clip_end = 40, -0.08, -0.1, 100
-
-    render = scene.render
-    render.resolution_x, render.resolution_y = width, height
-    render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 8, False
-    return scene
 
 
 def render_png(scene, path):

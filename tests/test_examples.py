@@ -28,7 +28,7 @@ def picture(path):
     return cv2.imread(str(path)).astype(int)
 
 
-@pytest.mark.binary
+@pytest.mark.once
 def test_threejs_page_has_the_outline_of_blenders_render(tmp_path):
     node_modules()
     example("threejs_page", tmp_path)
@@ -44,7 +44,7 @@ def test_threejs_page_has_the_outline_of_blenders_render(tmp_path):
     drawn = picture(tmp_path / "page.png")[:360, :640, 0] > 127
     outline = (hit[1:] != hit[:-1]).sum()
     assert outline > 600
-    # SwiftShader snaps corners to 1/16 px. A camera off by 0.1 px would flip a tenth of the outline.
+    # SwiftShader snaps corners to 1/16 px. An error of 0.1 px would flip a tenth of the outline.
     assert (hit != drawn).sum() < outline / 20
 
 

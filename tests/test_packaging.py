@@ -103,7 +103,7 @@ sys.exit(glcam.cli.main(["show"]))"""
     assert advice in run(sys.executable, "-c", code, status=2).stderr
 
 
-@pytest.mark.binary
+@pytest.mark.once
 def test_headless_in_a_real_blender(tmp_path):
     def headless(*arguments, status=0):
         script = ROOT / "examples/headless.py"

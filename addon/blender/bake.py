@@ -80,7 +80,7 @@ def _sample_alone(stage: Stage) -> Job[Samples]:
 
 
 def _cuts(scene: Any) -> dict[int, list[Any]]:
-    """Blender passes over cameras that are disabled in renders, and takes a frame's first marker."""
+    """Blender skips cameras that are disabled in renders, and takes a frame's first marker."""
     markers = reversed(scene.timeline_markers)
     return {m.frame: [m.camera] for m in markers if m.camera and not m.camera.hide_render}
 

@@ -117,7 +117,8 @@ def check_matrices(camera: Camera, evaluated: Any, depsgraph: Any, film: Film) -
     ours = camera.projection()
 
     # Window depth at the two clip planes, and how large the terms are that float32 rounded.
-    (a, b), (c, d), (their_a, their_b) = *ours[2:, 2:].tolist(), theirs[2, 2:].tolist()
+    (a, b), (c, d) = ours[2:, 2:].tolist()
+    their_a, their_b = theirs[2, 2:].tolist()
     ends = camera.frustum.near, camera.frustum.far
     depth_errors = [abs((b - their_b) - (a - their_a) * z) / (d - c * z) / 2 for z in ends]
     depth_terms = [(abs(b) + abs(a) * z) / (d - c * z) / 2 for z in ends]

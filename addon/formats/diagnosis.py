@@ -60,7 +60,7 @@ WORDS = {
         "Pass {right:.6g}: width over height in floating point, times the pixel aspect.",
     ),
     ("focal-length", ""): (
-        "The matrix is that of a {given:.5g} mm lens on this sensor; the camera has {right:.5g} mm.",
+        "The matrix is for a {given:.5g} mm lens on this sensor; the camera has {right:.5g} mm.",
         "Use {right:.6g} mm, and check the sensor size that you divide it by.",
     ),
     ("focal-length", "flat"): (
@@ -93,7 +93,7 @@ WORDS = {
     ("reversed-z", ""): (
         "NDC depth is {given[0]} at near and {given[1]} at far, not {right[0]:g} and {right[1]:g}, "
         "so far surfaces would hide near ones.",
-        "Swap near and far back, or match the depth test to it and compare with reversed Z switched.",
+        "Swap near and far back, or reverse the depth test too; --reversed-z compares that way.",
     ),
     ("infinite-far", ""): (
         "The matrix has no far plane, or one too far for its digits to show. Blender clips at "

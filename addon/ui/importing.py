@@ -10,7 +10,8 @@ from ..core.conventions import APIS
 from ..core.errors import GlcamError
 from ..core.jobs import Job
 from ..formats.diagnosis import Report, explain
-from ..formats.readers import Hints, read_cameras, read_projection
+from ..formats.readers import read_cameras, read_projection
+from ..formats.readers.hints import Hints
 from ..formats.report import import_summary
 from .live import live
 from .properties import ONCE, choice_property, path_property, real_path

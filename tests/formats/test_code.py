@@ -16,10 +16,11 @@ PROGRAM = r"""
 #include "camera.h"
 int main(void) {
     for (int row = 0; row < GLCAM_COUNT; row++) {
-        for (int i = 0; i < 16; i++) printf("%.9g %.9g ", glcam_projections[row][i], glcam_views[row][i]);
+        for (int i = 0; i < 16; i++)
+            printf("%.9g %.9g ", glcam_projections[row][i], glcam_views[row][i]);
         printf("%.9g %s|", glcam_linearize_depth_at(row, 0.5f), glcam_names[row]);
     }
-    return glcam_projection[0] == glcam_projections[0][0] && glcam_linearize_depth(0.5f) > 0 ? 0 : 1;
+    return glcam_projection[0] != glcam_projections[0][0] || glcam_linearize_depth(0.5f) <= 0;
 }"""
 
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 from glcam import GlcamError
 from glcam.core import Camera, Convention, Frustum
-from glcam.formats.diagnosis import explain
 from glcam.core.settings import Lens
+from glcam.formats.diagnosis import explain
 from glcam.formats.readers import Hints, read_cameras, read_projection
 
 CAMERA = Camera(Frustum.symmetric(0.036, 0.02025, 0.1, 100.0), 1920, 1080)
@@ -156,7 +156,8 @@ def test_a_huge_file_is_refused_unread(tmp_path):
 
 
 STRUCTURED = [
-    "%YAML:1.0\nimage_width: 64\nimage_height: 48\ncamera_matrix: !!opencv-matrix\n  data: [ 50., 0, 32,\n"
+    "%YAML:1.0\nimage_width: 64\nimage_height: 48\n"
+    "camera_matrix: !!opencv-matrix\n  data: [ 50., 0, 32,\n"
     "    0, 50, 24, 0, 0, 1 ]\ndist_coeffs:\n  - 0.1\nrvec: [1, 0, 0]\ntvec: [0, 0, 1]",
     "<opencv_storage><K><data>50 0 32 0 50 24 0 0 1</data></K><D>0.1 0</D></opencv_storage>",
     '{"fl_x": 50, "w": 64, "h": 48, "k1": 0.1, "frames": [{"file_path": "a", "transform_matrix": '

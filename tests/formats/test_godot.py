@@ -16,7 +16,8 @@ SHADER = """shader_type spatial; render_mode unshaded, cull_disabled;
 void fragment() {{ float worst = 0.0; vec4 c; {checks}
 ALBEDO = worst < 0.01 ? vec3(0.0, 1.0, 0.0) : vec3(1.0, 0.0, 0.0); }}"""
 CHECK = """c = PROJECTION_MATRIX * INV_CAMERA_MATRIX * vec4({:.7f}, {:.7f}, {:.7f}, 1.0);
-worst = max(worst, length((c.xy / c.w * vec2(0.5, -0.5) + 0.5) * VIEWPORT_SIZE - vec2({:.2f}, {:.2f})));"""
+c.xy = (c.xy / c.w * vec2(0.5, -0.5) + 0.5) * VIEWPORT_SIZE;
+worst = max(worst, length(c.xy - vec2({:.2f}, {:.2f})));"""
 
 MAIN = """extends SceneTree
 func _initialize():
@@ -77,7 +78,7 @@ def godot(steps):
     return json.loads(done.stdout.split("RESULT ")[1].splitlines()[0])
 
 
-@pytest.mark.binary
+@pytest.mark.once
 @pytest.mark.parametrize("situation", [name for name in SITUATIONS if name != "pixel-aspect"])
 def test_godot_renders_onto_blenders_pixels(scene, cli, situation):
     pictures = export_and_render(scene, cli, situation, "camera.gd")
@@ -88,7 +89,7 @@ def test_godot_renders_onto_blenders_pixels(scene, cli, situation):
         assert x == -2  # two and a half frames in, it has cut to the other camera
 
 
-@pytest.mark.binary
+@pytest.mark.once
 def test_names_stay_text(scene, cli):
     names = nasty_rig(scene)
     cli("export", "--all-cameras", "-o", "camera.gd")

@@ -13,7 +13,7 @@ def slice_pixels(path):
     return ((blue > red + 80) & (green > red + 40)).sum()
 
 
-@pytest.mark.binary
+@pytest.mark.once
 def test_in_a_real_window(tmp_path):
     """The screenshots stay in pytest's temporary folder."""
     done = blender_in_a_window(Path(__file__).with_name("use_the_window.py"), tmp_path)

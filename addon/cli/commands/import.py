@@ -3,7 +3,8 @@ from argparse import Namespace
 from ...core.errors import GlcamError
 from ...formats import report
 from ...formats.files import check_output
-from ...formats.readers import Hints, read_cameras
+from ...formats.readers import read_cameras
+from ...formats.readers.hints import Hints
 from ..console import Console
 from ..environment import load_blender
 from . import Outcome

@@ -16,11 +16,11 @@ from . import colmap, matrix
 from .calibration import is_calibration, read_calibration
 from .calls import read_call
 from .document import read_document
-from .tables import document_from_csv, document_from_npz
 from .entries import normalize, read_entries
 from .hints import Hints
 from .nerf import is_transforms, read_transforms
 from .storage import parse_xml, parse_yaml
+from .tables import document_from_csv, document_from_npz
 from .text import load_json, read_text, tidy
 
 Source = Path | str  # a file, a folder or `-`; or the text itself

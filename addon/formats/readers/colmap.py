@@ -98,7 +98,7 @@ def read_text_model(cameras: str, images: str, hints: Hints) -> Camera:
         sensors[words[0]] = _sensor(words[1], words[2:4], words[4:])
     found = []
     for words in _records(images, 9):
-        # Under each image is a line of x, y, id triples. Blank lines say nothing, as it may be empty.
+        # Under each image is a line of x, y, id triples. It may be empty, so blanks say nothing.
         name = words[-1].strip()
         if len(words) == 10 and words[0].isdigit() and words[8].isdigit() and not _is_points(name):
             found.append(Image(name, words[8], tuple(words[1:8])))

@@ -57,7 +57,8 @@ def normalize(text: str) -> str:
     """Plain minus signs, digits and spaces, and no comments."""
     if len(text) > MAX_CHARACTERS:
         raise GlcamError(
-            f"the text is no known camera file, and past the limit of {MAX_CHARACTERS:,} characters for a matrix"
+            f"the text is no known camera file, and past the limit of {MAX_CHARACTERS:,} "
+            "characters for a matrix"
         )
     superscripts = "\u207b\u2070\u00b9\u00b2\u00b3\u2074-\u2079"
     text = re.sub(rf" ?[\u00d7\u00b7x] ?10(?=[{superscripts}])", "e", text)

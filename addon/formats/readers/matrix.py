@@ -168,7 +168,5 @@ def camera_from_frustum(frustum: Frustum, hints: Hints) -> Camera:
         warn(f"the frustum's aspect is {frustum.aspect:.4g}, so this image has oblong pixels")
     if np.isinf(frustum.far):
         frustum = replace(frustum, far=frustum.near * 1e6 if hints.far is None else hints.far)
-        warn(
-            f"Blender has no infinite far plane; it is put at {frustum.far:g} (0 px; --far moves it)"
-        )
+        warn(f"Blender has no infinite far plane; it is at {frustum.far:g} (0 px; --far moves it)")
     return placed(Camera(frustum, *size), None)

@@ -44,11 +44,12 @@ def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> 
     def either(key: str, otherwise: Any) -> Any:
         return otherwise if (values := column(key)) is None else values
 
+    own: Any
     if column("w") is not None or column("h") is not None:
         own = tuple(whole_numbers(column(key), repr(key), 1, -1) for key in "wh")
     else:
         own = None if hints.resolution else _png_size(folder, names[0])
-    width, height = image_size(own and (own[0], own[1]), hints)
+    width, height = image_size(own, hints)
 
     def focal(axis: str, side: Any) -> Any:
         angle = column(f"camera_angle_{axis}")

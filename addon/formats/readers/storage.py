@@ -88,7 +88,7 @@ def _scalar(text: str) -> str:
 
 
 def parse_xml(text: str) -> Any:
-    """Starting at the root element leaves out any title, and any entities that might be declared."""
+    """Starting at the root element leaves out any title, and any declared entities."""
     end = "</opencv_storage>"
     body = text[text.index("<opencv_storage") :].partition(end)
     try:

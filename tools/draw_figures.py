@@ -1,0 +1,78 @@
+"""Redraws the pictures in docs/. The screenshot needs what the window test needs."""
+
+import shutil
+import sys
+import tempfile
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+ROOT = Path(__file__).resolve().parents[1]
+sys.path[:0] = [str(ROOT / "tests"), str(ROOT / "examples")]
+
+
+def frustum_figure():
+    from glcam.core import Frustum, eye_depth_from_window
+    from glcam.formats.plot import COLORS, INK, Figure, Label, Line
+
+    frustum, figure = Frustum(-1, 1, -0.08, 0.16, 1, 10), Figure(740, 250)
+
+    def section(z):
+        return np.array([(40 + 66 * z, 150 - 66 * z * y) for y in (frustum.bottom, frustum.top)])
+
+    for d in np.linspace(0, 1, 11):
+        z = eye_depth_from_window(d, frustum)
+        figure.lines.append(Line(section(z), COLORS[1] if d in (0, 1) else COLORS[2], 1.5))
+        if round(d, 1) in (0, 0.5, 0.7, 0.8, 0.9, 1):
+            x = section(z)[0, 0]
+            figure.labels += [
+                Label(x, 222, f"{d:.1g}", 0.5, COLORS[2]),
+                Label(x, 240, f"{z:.2g}", 0.5),
+            ]
+    figure.lines += [Line(np.array([(40, 150), end]), INK) for end in section(10)]
+    figure.labels += [
+        Label(14, 154, "eye"),
+        Label(14, 222, "d", color=COLORS[2]),
+        Label(14, 240, "z"),
+        Label(14, 24, "Near 1, far 10, shifted up. Each part gets a tenth of the depth buffer."),
+    ]
+    return figure
+
+
+def pose_for_screenshot():
+    from scene import add_shapes
+
+    from support import window
+
+    window.install()
+    scene = bpy.context.scene
+    for ob in list(scene.objects):
+        bpy.data.objects.remove(ob)
+    add_shapes(scene)
+    scene.camera.data.clip_start, scene.camera.data.clip_end = 2, 17
+    view = window.viewport()[1].spaces.active.region_3d
+    view.view_location, view.view_distance = (1.5, -1, -1.5), 24
+    scene.glcam.show_frustum = True
+    yield from window.open_tab()
+    yield from window.screenshot("screenshot")
+
+
+if bpy.app.background:
+    from glcam.core import Frustum
+    from glcam.formats.plot import precision_figure
+    from support.programs import blender_in_a_window, run
+
+    (ROOT / "docs/frustum.svg").write_text(frustum_figure().as_svg())
+    plot = precision_figure(Frustum.symmetric(1, 1, 0.1, 100))
+    (ROOT / "docs/precision.svg").write_text(plot.as_svg())
+    with tempfile.TemporaryDirectory() as folder:
+        blender_in_a_window(Path(__file__).resolve(), folder)
+        run(
+            "mogrify", "-crop", "1090x520+230+80", "+repage", "-strip", "screenshot.png", cwd=folder
+        )
+        shutil.copy(f"{folder}/screenshot.png", ROOT / "docs")
+else:
+    from support.window import play
+
+    play(pose_for_screenshot())
