@@ -25,6 +25,10 @@ from .formats.writers.options import Options
 PathName = str | PathLike[str]
 
 
+def _convention(convention: Convention | str) -> Convention:
+    return Convention(convention) if isinstance(convention, str) else convention
+
+
 def read_shot(scene: Any, **which: Any) -> Shot:
     """The cameras of the chosen frames, as arrays."""
     return finish(bake.bake(scene, Choice(**which)))
@@ -50,12 +54,12 @@ def export(
     path: PathName,
     *,
     format: str | None = None,
-    convention: Convention = OPENGL,
+    convention: Convention | str = OPENGL,
     depth_images: PathName | None = None,
     **which: Any,
 ) -> Shot:
     """Write the cameras in `format`, or in the one that goes with the suffix of `path`."""
-    options = Options(convention, Path(depth_images) if depth_images else None)
+    options = Options(_convention(convention), Path(depth_images) if depth_images else None)
     return finish(exporting.export(scene, Choice(**which), Path(path), format, options))
 
 
@@ -65,16 +69,20 @@ def render_depth(
     *,
     kind: str = "linear",
     range: tuple[float, float] | Literal["auto"] | None = None,
-    convention: Convention = OPENGL,
+    convention: Convention | str = OPENGL,
     engine: str = "cycles",
     points: PathName | None = None,
     resume: bool = False,
     **which: Any,
 ) -> list[Path]:
     """Write depth images with their sidecars, and return the images written."""
-    encoding = Encoding(kind, convention, None if range == "auto" else range)
+    is_auto = isinstance(range, str)
+    if is_auto and range != "auto":
+        raise GlcamError(f"range takes (near, far) or 'auto', not {range!r}")
+    ends = None if range is None or is_auto else (float(range[0]), float(range[1]))
+    encoding = Encoding(kind, _convention(convention), ends)
     cloud = Path(points) if points else None
-    request = depth.DepthRequest(Path(path), encoding, range == "auto", engine, cloud, resume)
+    request = depth.DepthRequest(Path(path), encoding, is_auto, engine, cloud, resume)
     return finish(depth.render_depth(scene, Choice(**which), request)).written
 
 

@@ -41,13 +41,13 @@ VIEWPORT_AND_RENDER = (
 )
 
 
-def reachable(cameras: Iterable[Any]) -> list[Any]:
-    """The cameras and every datablock that they refer to, however indirectly."""
+def reachable(objects: Iterable[Any]) -> list[Any]:
+    """The objects and every datablock that they refer to, however indirectly."""
     uses: dict[Any, list[Any]] = {}
     for block, users in bpy.data.user_map().items():
         for user in users:
             uses.setdefault(user, []).append(block)
-    found = list(cameras)
+    found = list(objects)
     seen = set(found)
     for block in found:
         if isinstance(block, bpy.types.Scene):
@@ -92,24 +92,25 @@ def why_render_differs(scene: Any, blocks: list[Any]) -> Iterator[str]:
             yield f"{block.name!r} has a driver that can tell a render from the viewport"
 
 
-def simulation_start(scene: Any, blocks: Iterable[Any]) -> int | None:
-    """The first frame of any simulation on `blocks` that is not baked, and so must be played."""
-    starts = []
-    for ob in (block for block in blocks if isinstance(block, bpy.types.Object)):
-        caches = (
-            [scene.rigidbody_world.point_cache] if ob.rigid_body and scene.rigidbody_world else []
-        )
-        caches += [m.point_cache for m in ob.modifiers if m.type in ("CLOTH", "SOFT_BODY")]
-        caches += [
-            system.point_cache
-            for system in ob.particle_systems
-            if system.settings.type == "EMITTER" or system.use_hair_dynamics
-        ]
-        starts += [cache.frame_start for cache in caches if not cache.is_baked]
-        if any(
-            m.type in ("DYNAMIC_PAINT", "FLUID") or getattr(m, "bakes", ()) for m in ob.modifiers
-        ):
-            starts.append(scene.frame_start)
+def rendered_objects(scene: Any) -> list[Any]:
+    """Those of a scene and of its background scenes."""
+    background = scene.background_set
+    return [*scene.objects, *(rendered_objects(background) if background else ())]
+
+
+def simulation_start(scene: Any, ob: Any) -> int | None:
+    """The first frame of any simulation on `ob` that is not baked, and so must be played."""
+    world = scene.rigidbody_world
+    caches = [world.point_cache] if ob.rigid_body and world else []
+    caches += [m.point_cache for m in ob.modifiers if m.type in ("CLOTH", "SOFT_BODY")]
+    caches += [
+        system.point_cache
+        for system in ob.particle_systems
+        if system.settings.type == "EMITTER" or system.use_hair_dynamics
+    ]
+    starts = [cache.frame_start for cache in caches if not cache.is_baked]
+    if any(m.type in ("DYNAMIC_PAINT", "FLUID") or getattr(m, "bakes", ()) for m in ob.modifiers):
+        starts.append(scene.frame_start)
     return min(starts, default=None)
 
 

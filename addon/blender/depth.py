@@ -22,7 +22,7 @@ from ..formats.resume import is_finished, recorded_pictures
 from .blendfile import input_files
 from .compat import GREASE_PENCIL_TYPES
 from .read import Samples, read_film, rendered_eyes
-from .render import Renderer
+from .render import ENGINES, Renderer
 from .stage import Choice, Stage, staged
 
 
@@ -37,6 +37,8 @@ class DepthRequest:
 
     def __post_init__(self) -> None:
         file_type(self.output)
+        if self.engine not in ENGINES:
+            raise GlcamError(f"unknown engine {self.engine!r}; choose from {', '.join(ENGINES)}")
         if self.auto_range:
             replace(self.encoding, range=(1, 2))  # refuses a kind that takes no range
         if self.points and self.points.suffix.lower() != ".ply":
@@ -59,17 +61,21 @@ def render_depth(scene: Any, choice: Choice, request: DepthRequest) -> Job[Depth
         settings = _settings(stage, choice, request)
         encoding, skipped = request.encoding, []
         if request.resume:
+            if not bpy.app.background and bpy.data.is_dirty:
+                warn("resuming compares only the saved file, and cannot see unsaved changes")
             recorded = recorded_pictures(request.output, settings)
-            done = [key for key, files in plan.items() if is_finished(files, recorded)]
+            done = [key for key, files in plan.items() if is_finished(files, key[0], recorded)]
             skipped = [plan.pop(key).image for key in done]
             remove_drafts(path for files in plan.values() for path in files.paths)
             if recorded and request.auto_range:  # no image is written before its range is known
-                encoding = replace(encoding, range=tuple(next(iter(recorded.values()))["range"]))
+                encoding = replace(
+                    encoding, range=tuple(next(iter(recorded.values()))["depth"]["range"])
+                )
         if not plan:
             return DepthResult([], skipped, encoding.range, None)
 
         _warn_of_limits(scene, request)
-        stage.play_simulations(scene.objects)
+        stage.play_all_simulations()
         renderer = Renderer(stage, request.engine)
         about = {"engine": request.engine, "settings": settings}
         spooled: list[tuple[DepthFiles, Shot]] = []

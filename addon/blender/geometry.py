@@ -14,6 +14,7 @@ from ..core.errors import GlcamError, warn
 from ..core.jobs import Job, Progress
 from .blendfile import find_named
 from .compat import displaces
+from .dependencies import rendered_objects
 from .probe import in_render
 from .read import Samples
 from .stage import Choice, staged
@@ -31,7 +32,7 @@ def measure(
     scene: Any, choice: Choice, name: str | None = None, convention: Convention = OPENGL
 ) -> Job[list[tuple[Camera, Extent | None]]]:
     """For each picture, the extent of the object `name` and its instances, or of everything."""
-    target = None if name is None else find_named(scene.objects, name, "object")
+    target = None if name is None else find_named(rendered_objects(scene), name, "object")
     results: list[tuple[Camera, Extent | None]] = []
 
     def look(cameras: list[Camera], depsgraph: Any) -> None:
@@ -50,7 +51,7 @@ def measure(
         results.extend((c, combined(row[i] for row in extents)) for i, c in enumerate(cameras))
 
     with staged(scene, choice) as stage:
-        stage.play_simulations(scene.objects)
+        stage.play_all_simulations()
         for done, frame in enumerate(stage.frames):
             yield Progress("Measuring", done, len(stage.frames))
             yield from stage.go(frame)
@@ -66,7 +67,7 @@ def _world_meshes(depsgraph: Any, target: Any) -> Iterator[Mesh]:
         if target and target not in (ob.original, instance.parent and instance.parent.original):
             continue
         # Curves, text and metaballs come a second time, as instances of a mesh.
-        if ob.type not in ("MESH", *BOXED_TYPES) or not (target or ob.visible_camera):
+        if ob.type not in ("MESH", *BOXED_TYPES) or not (target or _is_seen(instance)):
             continue
         key = ob.data.as_pointer()
         if key not in meshes:
@@ -74,6 +75,10 @@ def _world_meshes(depsgraph: Any, target: Any) -> Iterator[Mesh]:
         points, triangles = meshes[key]
         if instance.show_self and len(triangles):
             yield transform(np.array(instance.matrix_world), points)[:, :3], triangles
+
+
+def _is_seen(instance: Any) -> bool:
+    return all(ob.visible_camera for ob in (instance.object, instance.parent) if ob)
 
 
 def _local_mesh(ob: Any) -> Mesh:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ..core.errors import GlcamError
+from ..core.errors import GlcamError, warn
 from .changes import Changes
 from .compat import GREASE_PENCIL_TYPES
 
@@ -37,6 +37,7 @@ def isolate_render(stage: Stage) -> None:
         if ob.type in GREASE_PENCIL_TYPES:
             changes.set(ob, hide_render=True)
 
+    _suspend_closing_handlers(changes)
     result = _render_result()
     if result is None:
         changes.callback(_remove_render_result)
@@ -45,6 +46,24 @@ def isolate_render(stage: Stage) -> None:
         last = len(slots) - 1
         changes.callback(setattr, slots, "active_index", slots.active_index)
         slots.active_index = max(0, last - (slots.active_index == last))
+
+
+def _suspend_closing_handlers(changes: Changes) -> None:
+    """These save the picture or the file when a render ends, and would save ours over the user's.
+
+    Those that start a render stay, since they may change what it shows.
+    """
+    handlers = bpy.app.handlers
+    if (handlers.render_init or handlers.render_pre) and (
+        handlers.render_post or handlers.render_complete
+    ):
+        warn(
+            "handlers run before glcam's renders but not after, so they cannot undo their changes"
+        )
+    for name in ("render_post", "render_complete", "render_cancel", "render_write", "render_stats"):
+        registered = getattr(handlers, name)
+        changes.callback(registered.extend, list(registered))
+        registered.clear()
 
 
 def start_render(stage: Stage, camera: Any) -> None:

@@ -26,8 +26,6 @@ class Renderer:
     """Sets a stage up for data passes. The stage undoes it all when it ends."""
 
     def __init__(self, stage: Stage, engine: str = "cycles", position: bool = False) -> None:
-        if engine not in ENGINES:
-            raise GlcamError(f"unknown engine {engine!r}; choose from {', '.join(ENGINES)}")
         load_openimageio()
         openimageio()
         self.stage, self.engine = stage, engine

@@ -3,8 +3,10 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from functools import cached_property
 from typing import Any
+
+import bpy
+import numpy as np
 
 from ..core.errors import GlcamError, warn
 from ..core.frames import check_resolution, parse_frames
@@ -24,7 +26,7 @@ class Choice:
 
     camera: str | None = None
     all_cameras: bool = False
-    frames: str | Sequence[int] | None = None
+    frames: str | int | Sequence[int] | None = None
     resolution: tuple[int, int] | None = None
     view_layer: str | None = None
 
@@ -32,7 +34,7 @@ class Choice:
 def chosen_frames(scene: Any, choice: Choice) -> list[int]:
     if choice.frames is None:
         return [scene.frame_current]
-    text = choice.frames if isinstance(choice.frames, str) else ",".join(map(str, choice.frames))
+    text = ",".join(map(str, np.atleast_1d(choice.frames).tolist()))
     return parse_frames(text, range(scene.frame_start, scene.frame_end + 1, scene.frame_step))
 
 
@@ -44,28 +46,30 @@ class Stage:
         self.frames = chosen_frames(scene, choice)
         self.layer = _chosen_layer(scene, choice)
         self.named = _named_cameras(scene, choice)  # empty: follow the active camera through cuts
+        cut_to = [marker.camera for marker in scene.timeline_markers]
+        # Every camera that some frame may use.
+        self.candidates = self.named or [ob for ob in dict.fromkeys([scene.camera, *cut_to]) if ob]
+        self.dependencies = dependencies.reachable(self.candidates)
+        self.render_differs = next(dependencies.why_render_differs(scene, self.dependencies), None)
         self.simulation_start: int | None = None
         self.is_isolated = False
         self._frame: int | None = None
 
-    @cached_property
-    def candidates(self) -> list[Any]:
-        """Every camera that some frame may use."""
-        cut_to = [marker.camera for marker in self.scene.timeline_markers]
-        cameras = self.named or dict.fromkeys([self.scene.camera, *cut_to])
-        return [camera for camera in cameras if camera]
+    def play_all_simulations(self) -> None:
+        """For a job that looks at all geometry, instanced or not."""
+        self.play_simulations(dependencies.reachable(dependencies.rendered_objects(self.scene)))
 
-    @cached_property
-    def dependencies(self) -> list[Any]:
-        return dependencies.reachable(self.candidates)
-
-    @cached_property
-    def render_differs(self) -> str | None:
-        return next(dependencies.why_render_differs(self.scene, self.dependencies), None)
-
-    def play_simulations(self, blocks: Any) -> None:
+    def play_simulations(self, blocks: list[Any]) -> None:
         """From now on, reach each frame by playing up to it if `blocks` are simulated."""
-        self.simulation_start = dependencies.simulation_start(self.scene, blocks)
+        starts = []
+        for ob in (block for block in blocks if isinstance(block, bpy.types.Object)):
+            if (start := dependencies.simulation_start(self.scene, ob)) is not None:
+                starts.append(start)
+                # The viewport fills the cache that the render reads.
+                self.changes.set(ob, hide_viewport=False)
+                for modifier in (m for m in ob.modifiers if m.show_render):
+                    self.changes.set(modifier, show_viewport=True)
+        self.simulation_start = min(starts, default=None)
         if self.simulation_start is not None and self.frames[-1] > self.simulation_start:
             warn(
                 f"a simulation is not baked, so it is played from frame {self.simulation_start}; "
@@ -115,8 +119,8 @@ def staged(scene: Any, choice: Choice) -> Iterator[Stage]:
         changes.keep(scene, "camera")
         changes.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
 
-        if choice.resolution:
-            x, y = check_resolution(*choice.resolution)
+        if choice.resolution is not None:
+            x, y = check_resolution(*map(int, choice.resolution))
             changes.set(scene.render, resolution_x=x, resolution_y=y, resolution_percentage=100)
         if stage.named:
             for marker in scene.timeline_markers:

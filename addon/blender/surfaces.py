@@ -18,7 +18,7 @@ def make_opaque(layer: Any, target: str, changes: Changes) -> None:
     outputs = {}
     for material in [override] if override and target == "CYCLES" else bpy.data.materials:
         tree = material_nodes(material) if material.users else None
-        if tree and (output := tree.get_output_node(target)):
+        if tree and (output := _find_output(tree, target)):
             outputs[material] = output
 
     if target == "CYCLES" and not any(_shapes_depth(*pair) for pair in outputs.items()):
@@ -26,12 +26,17 @@ def make_opaque(layer: Any, target: str, changes: Changes) -> None:
         changes.adopt(bpy.data.materials, blank).node_tree.links.clear()
         changes.set(layer, material_override=blank)
         return
-    for material, output in outputs.items():
+    for output in dict.fromkeys(outputs.values()):  # materials may share one, inside a group
         _bypass(output, target, changes)
-        if target == "EEVEE":
-            changes.keep(material, *present(material, blend_method=None))
-            changes.set(material, use_backface_culling=False)
-            changes.set(material, **_opaque_blending(material))
+    for material in outputs if target == "EEVEE" else ():
+        changes.keep(material, *present(material, blend_method=None))
+        changes.set(material, use_backface_culling=False, **_opaque_blending(material))
+
+
+def _find_output(tree: Any, target: str) -> Any:
+    groups = (node.node_tree for node in tree.nodes if node.type == "GROUP" and node.node_tree)
+    inner = (_find_output(group, target) for group in groups)
+    return tree.get_output_node(target) or next(filter(None, inner), None)
 
 
 def _opaque_blending(material: Any) -> dict[str, str]:
@@ -44,7 +49,24 @@ def _source(output: Any, name: str) -> Any:
 
 
 def _is_volume(output: Any) -> bool:
-    return _source(output, "Volume") is not None and _source(output, "Surface") is None
+    return _gets_shader(output.inputs["Volume"]) and not _gets_shader(output.inputs["Surface"])
+
+
+def _gets_shader(socket: Any) -> bool:
+    """A link can lead through reroutes, mixes and groups to nothing at all."""
+    links = [link for link in socket.links if not link.is_muted]
+    if not links:
+        return False
+    node, source = links[0].from_node, links[0].from_socket
+    if node.mute or node.type in ("REROUTE", "MIX_SHADER", "ADD_SHADER"):
+        return any(_gets_shader(each) for each in node.inputs if each.type == source.type)
+    if node.type == "GROUP":
+        inner = node.node_tree.nodes if node.node_tree else ()
+        exits = (n for n in inner if n.type == "GROUP_OUTPUT" and n.is_active_output)
+        return any(
+            _gets_shader(s) for n in exits for s in n.inputs if s.identifier == source.identifier
+        )
+    return True
 
 
 def _shapes_depth(material: Any, output: Any) -> bool:

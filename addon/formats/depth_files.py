@@ -75,6 +75,7 @@ def write_depth(
             "range": encoding.range,
             "clamped_pixels": clamped if encoding.range else 0,
             "sha256": checksum(drafts[0]),
+            **({"points_sha256": checksum(drafts[1])} if files.points else {}),
             **about,
         }
         document = {**as_document(shot, encoding.convention), "depth": entry}

@@ -41,6 +41,6 @@ def picture_path(
 ) -> Path:
     """`pattern` with #### as the frame, then the camera's identifier (in a rig) and _L or _R."""
     stem = (numbered(pattern) if is_sequence else pattern).stem
-    stem = FRAME_MARK.sub(lambda mark: f"{frame:0{len(mark[0])}d}", stem)
+    stem = FRAME_MARK.sub(lambda mark: f"{frame:0{len(mark[0]) + (frame < 0)}d}", stem)
     tags = [tag for tag in (camera, eye[:1].upper()) if tag]
     return pattern.with_name("_".join([stem, *tags]) + pattern.suffix)

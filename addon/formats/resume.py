@@ -12,7 +12,7 @@ from .names import FRAME_MARK
 
 
 def recorded_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dict[str, Any]]:
-    """The sidecar's `depth` entry for each image that `pattern` could have named.
+    """The sidecar of each image that `pattern` could have named.
 
     All of them must have been made with `settings`, not only the frames asked for, since other
     processes may share the folder.
@@ -21,8 +21,8 @@ def recorded_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dic
     recorded = {}
     for image in _images(pattern):
         try:
-            entry = json.loads(DepthFiles(image).sidecar.read_bytes())["depth"]
-            found = dict(entry.get("settings", {}))
+            sidecar = json.loads(DepthFiles(image).sidecar.read_bytes())
+            found = dict(sidecar["depth"].get("settings", {}))
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             continue
         for key, value in wanted.items():
@@ -33,16 +33,23 @@ def recorded_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dic
                     f"{image} was made with other settings ({change}); "
                     "use another folder, or leave out --resume to replace it"
                 )
-        recorded[image] = entry
+        recorded[image] = sidecar
     return recorded
 
 
-def is_finished(files: DepthFiles, recorded: dict[Path, dict[str, Any]]) -> bool:
+def is_finished(files: DepthFiles, frame: int, recorded: dict[Path, dict[str, Any]]) -> bool:
     """The checksum catches a process that was killed between replacing an image and its sidecar."""
-    entry = recorded.get(files.image)
-    if entry is None or (files.points and not files.points.exists()):
+    if files.image not in recorded:
         return False
-    return entry.get("sha256") == checksum(files.image)
+    sidecar = recorded[files.image]
+    if (found := sidecar["frames"][0]["frame"]) != frame:
+        raise GlcamError(f"{files.image} is frame {found}, not {frame}; put #### in the name")
+    checks = {"sha256": files.image, "points_sha256": files.points}
+    return all(
+        path.is_file() and sidecar["depth"].get(key) == checksum(path)
+        for key, path in checks.items()
+        if path
+    )
 
 
 def _images(pattern: Path) -> Iterator[Path]:

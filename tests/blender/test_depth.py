@@ -199,6 +199,23 @@ def fog(scene, wall):
         each.id_data.links.new(scatter.outputs[0], each.inputs["Volume"])
 
 
+def fog_in_groups(scene, wall):
+    """One group has an empty Surface socket, and the other holds the output node itself."""
+    for has_output in (False, True):
+        bpy.ops.mesh.primitive_cube_add(size=1, location=(0, 0, -3 - 2 * has_output))
+        tree, output = add_material(bpy.context.object)
+        group = bpy.data.node_groups.new("Fog", "ShaderNodeTree")
+        for name in ("Surface", "Volume"):
+            group.interface.new_socket(name, in_out="OUTPUT", socket_type="NodeSocketShader")
+        end = group.nodes.new("ShaderNodeOutputMaterial" if has_output else "NodeGroupOutput")
+        group.links.new(group.nodes.new("ShaderNodeVolumeScatter").outputs[0], end.inputs["Volume"])
+        node = assign(tree.nodes.new("ShaderNodeGroup"), node_tree=group)
+        for name in ("Surface", "Volume"):
+            tree.links.new(node.outputs[name], output.inputs[name])
+        if has_output:
+            tree.nodes.remove(output)
+
+
 def visibility(scene, wall):
     wall.hide_viewport = True
     add_wall(scene, 3).hide_render = True
@@ -219,7 +236,7 @@ def earlier_render(scene, wall):
 SETUPS = [blur, keyed_blur, sampling, finishing, video, layers, edit_mode, glass, fog, visibility]
 
 
-@pytest.mark.parametrize("setup", [*SETUPS, region, earlier_render])
+@pytest.mark.parametrize("setup", [*SETUPS, fog_in_groups, region, earlier_render])
 def test_exact_and_untouched_whatever_the_user_has_set(scene, setup):
     wall, expected = add_slope(scene)
     setup(scene, wall)
@@ -233,6 +250,42 @@ def test_the_users_render_result_survives(scene):
     depth_of(scene, resolution=(20, 20))
     bpy.data.images["Render Result"].save_render(str(Path("kept.png").absolute()))
     assert cv2.imread("kept.png").shape[:2] == (90, 160)
+
+
+def test_handlers_that_save_a_finished_render_do_not_get_ours(scene):
+    calls = []
+    bpy.app.handlers.render_post.append(lambda *_: calls.append(1))
+    depth_of(scene)
+    assert calls == []
+    earlier_render(scene, None)
+    assert calls == [1]
+
+
+@pytest.mark.parametrize("place", ["instanced", "background", "hidden"])
+def test_a_simulated_frame_is_the_same_alone_and_in_a_sequence(scene, place):
+    cloth = add_wall(scene, 5)
+    cloth.modifiers.new("Cloth", "CLOTH")
+    cloth.hide_viewport = place == "hidden"
+    if place != "hidden":
+        other = bpy.data.collections.new("Group")
+        other.objects.link(cloth)
+        scene.collection.objects.unlink(cloth)
+    if place == "instanced":
+        add_object(scene, "Copy", instance_type="COLLECTION", instance_collection=other)
+    elif place == "background":
+        scene.background_set = bpy.data.scenes.new("Set")
+        scene.background_set.collection.children.link(other)
+    alone = depth_of(scene, frames=10)
+    assert alone.min() > 5.3
+    assert np.array_equal(alone, np.load(glcam.render_depth(scene, "#.npy", frames="1..10")[-1]))
+
+
+def test_the_api_takes_numpy_values_and_names(scene):
+    add_wall(scene, 10)
+    options = {"range": np.float32([5, 25]), "resolution": np.array([8, 8]), "convention": "metal"}
+    (path,) = glcam.render_depth(scene, "####.npy", kind="normalized", frames=-3, **options)
+    assert path.name == Path(scene.render.frame_path(frame=-3)).with_suffix(".npy").name
+    assert_exact(np.load(path), 0.25)
 
 
 def test_it_shows_what_a_render_shows(scene):

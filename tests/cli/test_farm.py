@@ -50,7 +50,9 @@ def free_port():
         return probe.getsockname()[1]
 
 
-@pytest.mark.parametrize(("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130)])
+@pytest.mark.parametrize(
+    ("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 130)]
+)
 def test_a_killed_sequence_resumes(blend, cli, how, status):
     depth = "depth", blend, "--frames", "1..40", "-o"
     with ExitStack() as stack:
@@ -84,6 +86,19 @@ def test_processes_share_a_folder_but_not_settings(blend, cli):
     save(edited := Path("edited.blend").absolute())
     assert cli("depth", edited, *depth[2:], "4").refused("another version of the .blend")
     assert contents("z") == before
+
+
+def test_resume_trusts_no_other_frame_and_no_stale_cloud(blend, cli):
+    cli("depth", blend, "-o", "one.npy", "--frames", 2)
+    assert cli("depth", blend, "-o", "one.npy", "--frames", 3, "--resume").refused("is frame 2")
+    depth = "depth", blend, "-o", "#.npy", "--json"
+    cli(*depth, "--points", "#.ply")
+    cli(*depth, "--resolution", "8x8")
+    for written in (["1.npy"], []):
+        assert (
+            cli(*depth, "--resolution", "8x8", "--points", "#.ply", "--resume").json["files"]
+            == written
+        )
 
 
 def test_resume_keeps_the_fitted_range(blend, cli):
