@@ -49,9 +49,11 @@ def script():
     ours, theirs = [], []
     timed([bpy.types.DATA_PT_lens], theirs)
     timed([getattr(bpy.types, f"GLCAM_PT_{name}") for name in ("main", *SUB_PANELS)], ours)
-    for state in ("As it opens", "All unfolded"):
-        if state == "All unfolded":
-            window.unfolded(*SUB_PANELS)  # the copies take the timed functions along
+    copies = []
+    for names in ((), *((name,) for name in SUB_PANELS), SUB_PANELS):
+        window.fold(copies)
+        copies = window.unfolded(*names)  # they take the timed functions along
+        state = "All unfolded" if names == SUB_PANELS else f"Unfolded: {' '.join(names) or 'none'}"
         for step in (0, 0.5):
             redraws = []
             for _ in range(15):

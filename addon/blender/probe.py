@@ -57,9 +57,7 @@ def _suspend_closing_handlers(changes: Changes) -> None:
     if (handlers.render_init or handlers.render_pre) and (
         handlers.render_post or handlers.render_complete
     ):
-        warn(
-            "handlers run before glcam's renders but not after, so they cannot undo their changes"
-        )
+        warn("handlers run before glcam's renders but not after, so they cannot undo their changes")
     for name in ("render_post", "render_complete", "render_cancel", "render_write", "render_stats"):
         registered = getattr(handlers, name)
         changes.callback(registered.extend, list(registered))

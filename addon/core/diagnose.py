@@ -8,6 +8,7 @@ digits that were printed.
 import itertools
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,7 +18,7 @@ from .camera import Camera
 from .conventions import Convention
 from .pipeline import TOLERANCE_PX
 from .projection import ORTHOGRAPHIC_ZEROS, PERSPECTIVE_ZEROS, flip_axes
-from .settings import Lens
+from .settings import Film, Lens
 
 COMMON_ASPECTS = (1, 5 / 4, 4 / 3, 3 / 2, 16 / 10, 16 / 9, 2, 21 / 9)
 
@@ -47,7 +48,12 @@ class Diagnosis(NamedTuple):
 
     @property
     def match(self) -> bool:
-        return not self.findings and not self.unexplained
+        return self.burden == (0, 0)
+
+    @property
+    def burden(self) -> tuple[int, int]:
+        """Of two readings of the same input, the one with less of this is the likelier."""
+        return len(self.unexplained), len(self.findings)
 
 
 class _Guess(NamedTuple):
@@ -59,11 +65,28 @@ class _Guess(NamedTuple):
 
 
 def diagnose(
-    matrix: Array, slack: Array, camera: Camera, lens: Lens, convention: Convention
+    matrix: Array, slack: Array, camera: Camera, lens: Lens, film: Film, convention: Convention
 ) -> Diagnosis:
     """`matrix` is 4x4 as rows, and `slack` says how far rounding may have moved each entry."""
     with np.errstate(all="ignore"):
-        return _Search(matrix, slack, camera, lens, convention).run()
+        search = _Search(matrix, slack, camera, lens, convention)
+        result = search.run()
+        if film.size == film.full_size:
+            return result
+        whole = _Search(matrix, slack, _uncropped(camera, film), lens, convention)
+        crop = Finding("shift-ignored", "crop", search.moved(search.right, whole.right), {})
+        other = whole.run()
+        other = other._replace(findings=[crop, *other.findings], error_px=result.error_px)
+        return min(result, other, key=lambda each: each.burden)
+
+
+def _uncropped(camera: Camera, film: Film) -> Camera:
+    (left, _, bottom, _), (width, height), own = film.region, film.full_size, camera.frustum
+    x, y = own.size[0] / camera.width, own.size[1] / camera.height
+    l, b = own.left - left * x, own.bottom - bottom * y
+    return Camera(
+        replace(own, left=l, right=l + width * x, bottom=b, top=b + height * y), width, height
+    )
 
 
 class _Search:
@@ -91,13 +114,13 @@ class _Search:
         is_flipped = scale is not None and any(f.cause == "y-flipped" for f in scale.findings)
         parts = {"scale": scale, "center": _best(self._centers(is_flipped)), "depth": depth}
         findings = [finding for part in parts.values() if part for finding in part.findings]
-        if self.is_left_handed:
+        if self.is_left_handed and not any(f.cause == "left-handed" for f in findings):
             findings.append(Finding("left-handed", "", None, {}))
         unexplained = ["entries"] * int(has_strays) + [k for k, p in parts.items() if p is None]
-        error = None if has_strays else self._moved(self.right, self.given)
+        error = None if has_strays else self.moved(self.right, self.given)
         return Diagnosis(findings, unexplained, self.given, depth.clip if depth else None, error)
 
-    def _moved(self, before: Picture, after: Picture) -> float:
+    def moved(self, before: Picture, after: Picture) -> float:
         """The farthest that a corner of the true picture moves, in pixels."""
         right, change = np.reshape(self.right, (2, 2)), np.subtract(after, before).reshape(2, 2)
         rays = (np.array([(-1, -1), (1, 1)]) + right[1]) / right[0]
@@ -106,14 +129,14 @@ class _Search:
 
     def _scales(self) -> Iterator[_Guess]:
         flipped = self.right._replace(scale_y=-self.right.scale_y, offset_y=-self.right.offset_y)
-        flip = Finding("y-flipped", "", self._moved(self.right, flipped), {})
+        flip = Finding("y-flipped", "", self.moved(self.right, flipped), {})
         for sign, extra in ((1, []), (-1, [flip])):
             x, y = self.given.scale_x, self.given.scale_y * sign
             for cost, steps in self._scale_steps(x, y):
                 state, findings = self.right, []
                 for cause, form, scale_x, scale_y, facts in steps:
                     after = state._replace(scale_x=scale_x, scale_y=scale_y)
-                    findings.append(Finding(cause, form, self._moved(state, after), facts))
+                    findings.append(Finding(cause, form, self.moved(state, after), facts))
                     state = after
                 yield _Guess(cost + len(steps) + len(extra), findings + extra)
 
@@ -187,7 +210,7 @@ class _Search:
         x, y = right[2:]
 
         def finding(cause: str, form: str, new_x: float, new_y: float) -> Finding:
-            moved = self._moved(right, right._replace(offset_x=new_x, offset_y=new_y))
+            moved = self.moved(right, right._replace(offset_x=new_x, offset_y=new_y))
             return Finding(cause, form, moved, {"x": x, "y": y})
 
         bases: list[tuple[float, float, list[Finding]]] = [
@@ -205,7 +228,8 @@ class _Search:
             missed = np.subtract(self.given[2:], (sign * base_x + dx, sign * base_y + dy))
             if (np.abs(missed) <= self.offset_slack).all():
                 half = [finding("half-pixel", "", x + dx, y + dy)] if u or v else []
-                yield _Guess(len(found + half), found + half)
+                hand = [Finding("left-handed", "lower", None, {})] if sign < 0 else []
+                yield _Guess(len(found + half) + 0.1 * len(hand), found + half + hand)
 
     def _depths(self) -> Iterator[_Guess]:
         right = self.camera.frustum.clipped_for(self.convention)

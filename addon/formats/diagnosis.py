@@ -6,18 +6,26 @@ from typing import Any, NamedTuple
 from ..core.camera import Camera
 from ..core.conventions import Convention
 from ..core.diagnose import Diagnosis, Finding, Picture, diagnose
-from ..core.settings import Lens
+from ..core.settings import Film, Lens
 from .readers import Given
 from .report import number
 
 _USE_FOV = "Pass {right:.6g} degrees, the vertical angle of the rendered picture."
 _SENSOR = "That is an angle across the sensor, and the picture does not cover the sensor."
+_HANDS = (
+    "The eye looks along z the other way, so with this camera's view matrix all that it sees is "
+    "behind it. Direct3D's eye looks along +Z, and the others' along -Z."
+)
 
 # (cause, form): what the matrix does, and the fix.
 WORDS = {
     ("shift-ignored", ""): (
-        "The matrix is centred, but the camera has lens shift or a cropped region.",
+        "The matrix is centred, but the camera has lens shift or an off-centre region.",
         "Use glFrustum with the edges from 'glcam show', since gluPerspective cannot shift.",
+    ),
+    ("shift-ignored", "crop"): (
+        "The matrix is for the whole frame, but the render is cropped to a region of it.",
+        "Use glFrustum with the region's edges, from 'glcam show'.",
     ),
     ("shift-ignored", "x"): (
         "The matrix has the camera's vertical shift, but not its horizontal one.",
@@ -80,10 +88,10 @@ WORDS = {
         "corner.",
         "Add 0.5 to OpenCV's cx and cy exactly once, and add nothing to any other.",
     ),
-    ("left-handed", ""): (
-        "The eye looks along z the other way, so with this camera's view matrix all that it sees "
-        "is behind it. Direct3D's eye looks along +Z, and the others' along -Z.",
-        "Negate the third column, or choose the convention that your API has.",
+    ("left-handed", ""): (_HANDS, "Negate the third column, or choose your API's convention."),
+    ("left-handed", "lower"): (
+        _HANDS,
+        "Negate the last two entries of the third column; its two offsets are right as they are.",
     ),
     ("depth-zero-to-one", ""): (
         "NDC depth runs from {given[0]} to {given[1]}, not from {right[0]:g} to {right[1]:g}. "
@@ -114,6 +122,7 @@ WORDS = {
 UNEXPLAINED = {
     "type": "one is perspective and the other orthographic",
     "entries": "entries that are 0 in every frustum (skew, an oblique plane or a pose)",
+    "lens": "the input describes more than a frustum",
     "scale": "the width and height of the view",
     "center": "the centre of the view",
     "depth": "the depth terms",
@@ -128,14 +137,17 @@ class Report(NamedTuple):
     data: dict[str, Any]
 
 
-def explain(given: Given, eyes: list[Camera], lens: Lens, convention: Convention) -> Report:
+def explain(
+    given: Given, eyes: list[Camera], lens: Lens, film: Film, convention: Convention
+) -> Report:
     """Of the orders that the entries allow, and of two eyes, the one with less to explain wins."""
     readings = [
-        (diagnose(matrix, slack, eye, lens, convention), order, eye)
+        (diagnose(matrix, slack, eye, lens, film, convention), order, eye)
         for order, matrix, slack in given.readings
         for eye in eyes
     ]
-    result, order, camera = min(readings, key=lambda r: (len(r[0].unexplained), len(r[0].findings)))
+    result, order, camera = min(readings, key=lambda reading: reading[0].burden)
+    result = result._replace(unexplained=result.unexplained + ["lens"] * bool(given.losses))
     read = f"Read as {given.what}" + (f", by {order}." if order else ".")
     name = repr(camera.name) + (f" ({camera.eye} eye)" if camera.eye else "")
     if result.match:
@@ -152,6 +164,7 @@ def explain(given: Given, eyes: list[Camera], lens: Lens, convention: Convention
     causes = [_cause(finding) for finding in result.findings]
     parts = "; ".join(UNEXPLAINED[part] for part in result.unexplained)
     remark = f"No known cause explains this: {parts}." if parts else ""
+    remark += "".join(f" {loss}." for loss in given.losses)
     sides = _side_by_side(result, given.is_orthographic, camera) if parts else []
     data = {
         "match": result.match,

@@ -46,7 +46,7 @@ def linearize(image: Path, output: Path, stated: Stated) -> tuple[float, float] 
     convention = Convention(
         stated.convention or convention.name,
         stated.reversed_z or convention.reversed_z,
-        stated.infinite_far or convention.infinite_far,
+        stated.infinite_far or (convention.infinite_far and stated.far is None),
     )
     frustum = _frustum(shot, stated, convention)
     window, bits = _window_depth(stored[::-1] if stated.flip_y else stored, image)
@@ -56,6 +56,8 @@ def linearize(image: Path, output: Path, stated: Stated) -> tuple[float, float] 
     nearest, farthest = visible_range(depth)
     if nearest > farthest:
         warn(f"every pixel of {image.name} is on the far plane; is --reversed-z right?")
+    elif (window == (1 if convention.reversed_z else 0)).all():
+        warn(f"every pixel of {image.name} is on the near plane; did the capture fail?")
     elif bits:
         gap = smallest_gap(farthest, frustum.clipped_for(convention), Buffer(bits))
         if bits < 16 or gap > 0.01 * abs(farthest):
@@ -105,7 +107,8 @@ def _window_depth(stored: Array, path: Path) -> tuple[Array, int | None]:
     """Values from 0 to 1, and their bits if those are fewer than a real buffer has."""
     kind, size = stored.dtype.kind, stored.dtype.itemsize
     if kind == "u" and size <= 2:
-        return stored / (256.0**size - 1), 8 * size
+        window = stored / (256.0**size - 1)
+        return window, _used_bits(window) or 8 * size
     if kind != "f":
         raise GlcamError(
             f"{path.name} holds {stored.dtype} values, whose scale is unknown; "
@@ -118,8 +121,12 @@ def _window_depth(stored: Array, path: Path) -> tuple[Array, int | None]:
             f"{path.name} holds {found}, but window depth runs from 0 to 1; "
             "it may be linear or NDC depth"
         )
-    if size == 2:
-        return window, 11
-    steps = window[(window > 0) & (window < 1)] * 255
-    was_8_bit = steps.size and np.ptp(steps) and np.abs(steps - np.rint(steps)).max() < 1e-4
-    return window, 8 if was_8_bit else None
+    return window, 11 if size == 2 else _used_bits(window)
+
+
+def _used_bits(window: Array) -> int | None:
+    """Notices 8-bit and half-float values that were saved in a wider type."""
+    values = np.unique(window[(window > 0) & (window < 1)][:: 1 + window.size // 100_000])
+    if len(values) > 1 and np.abs(values * 255 - np.rint(values * 255)).max() < 1e-4:
+        return 8
+    return 11 if len(values) > 3 and (values.astype(np.float16) == values).all() else None

@@ -144,5 +144,5 @@ def extent_rows(extent: Extent) -> Rows:
 
 def import_summary(what: str, names: list[str], poses: int, error_px: float) -> str:
     made = repr(names[0]) if len(names) == 1 else f"{len(names)} cameras"
-    keyed = f" with {poses} poses" if poses > len(names) else ""
-    return f"Read {what} into {made}{keyed}; calc_matrix_camera is {error_px:.1g} px from it"
+    keyed = f" with {poses} keyed frames" if poses > len(names) else ""
+    return f"Read {what} into {made}{keyed}; calc_matrix_camera is {error_px:.3g} px from it"

@@ -115,7 +115,7 @@ class GLCAM_OT_compare_clipboard(bpy.types.Operator):
             context.view_layer.update()
             now = live(context)
             given = read_projection(_clipboard(context), now.camera, now.convention)
-            self._report: Report = explain(given, now.eyes, now.lens, now.convention)
+            self._report: Report = explain(given, now.eyes, now.lens, now.film, now.convention)
         except GlcamError as error:
             self.report({"ERROR"}, sentence(str(error)))
             return {"CANCELLED"}

@@ -154,3 +154,33 @@ def test_stdin(diagnose, cli, monkeypatch):
         "sys.stdin", io.TextIOWrapper(io.BytesIO(str(perspective()).encode("utf-16")))
     )
     assert "This is the projection of 'Camera'" in cli("diagnose", "-").out
+
+
+def test_a_crop_that_was_left_out(scene, diagnose):
+    configure(scene, use_border=True, use_crop_to_border=True, border_max_x=0.5, border_min_y=0.25)
+    data = diagnose(perspective())
+    assert (data["causes"], data["unexplained"]) == (["shift-ignored"], [])
+    assert "cropped" in data["details"][0]["problem"]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2666.667 50 960; 0 2666.667 540; 0 0 1",
+        "1 OPENCV 1920 1080 2666.6667 2666.6667 960 540 -0.3 0 0 0",
+    ],
+)
+def test_skew_and_distortion_are_no_match(diagnose, text):
+    assert diagnose(text)["unexplained"] == ["lens"]
+
+
+def test_rounded_arguments_still_match(diagnose):
+    assert diagnose("gluPerspective(22.9, 1.78, 0.1, 100)")["match"]
+    assert not diagnose("gluPerspective(23, 1.78, 0.1, 100)")["match"]
+
+
+@pytest.mark.parametrize(("sign", "fix"), [(-1, "Negate the third"), (1, "Negate the last two")])
+def test_the_fix_for_left_handed_minds_the_shift(scene, diagnose, sign, fix):
+    configure(scene, shift_x=0.1)
+    (detail,) = diagnose(perspective(build=glm.perspectiveLH_NO, m02=0.2 * sign))["details"]
+    assert detail["fix"].startswith(fix)

@@ -329,3 +329,30 @@ def test_a_stopped_import_leaves_nothing(scene, cli):
     assert len(bpy.data.actions) > 0
     job.close()
     assert differences(before) == {}
+
+
+def test_calibrations_that_scripts_write(imported):
+    size, R = {"width": 640, "height": 480}, cv2.Rodrigues(RVECS[0])[0]
+    pose = {"R": R.tolist(), "t": TVECS[0].tolist()}
+    assert_sees_as_opencv(imported(json.dumps({"K": K.tolist(), **pose, **size}))[0], 1)
+    by_columns = {"intrinsic_matrix": K.T.ravel().tolist(), **pose, **size}
+    assert_sees_as_opencv(imported(json.dumps(by_columns))[0], 1)
+    dumped = yaml.dump({"camera_matrix": K.tolist(), "dist_coefs": [[-0.3, 0.1, 0, 0, 0]]})
+    assert "lens distortion" in imported(dumped, "--resolution", "640x480")[1]
+    one_line = (K @ np.c_[R, TVECS[0]]).T.ravel().tolist()
+    assert_sees_as_opencv(
+        imported(one_line, "--resolution", "640x480", "--pixel-origin", "center")[0], 1
+    )
+
+
+def test_nothing_in_a_file_is_dropped_in_silence(imported, cli):
+    assert "rectified" in imported(ros_text(None))[1]
+    assert "binning" in imported(ros_text(None) + "binning_x: 2\n")[1]
+    document = json.loads(nerfstudio_text())
+    document["frames"][1]["distortion_params"] = [-0.3, 0, 0, 0, 0, 0]
+    assert "lens distortion" in imported(json.dumps(document))[1]
+    document["frames"][0]["camera_model"] = "EQUIRECTANGULAR"
+    Path("t.json").write_text(json.dumps(document))
+    assert cli("import", "t.json", "-o", "x.blend").refused("no pinhole")
+    cli("export", "-o", "camera.h")
+    assert cli("diagnose", "camera.h").refused("use json")

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from pyglm import glm
 
 from glcam import GlcamError
 from glcam.core import Camera, Convention, Frustum
-from glcam.core.settings import Lens
+from glcam.core.settings import Film, Lens
 from glcam.formats.diagnosis import explain
 from glcam.formats.readers import Hints, read_cameras, read_projection
 
@@ -27,6 +28,7 @@ def each(pattern, between="\n"):
 
 
 PLAIN = rows("{} {} {} {}")
+FLAT = str(P.ravel().tolist())
 PASTES = {
     "list": str(P.tolist()),
     "numpy": repr(P.astype("f4")),
@@ -90,6 +92,26 @@ PASTES = {
     "settings above": "near: 0.1\nfar = 100\nfov 39.6 deg\n" + PLAIN,
     "log": rows("2026-01-05 12:30:01.250 INFO proj: {} {} {} {}"),
     "comments": "# 1 2 3\n" + PLAIN + "\n/* 4\n5 6 7 */",
+    "pyglm": str(glm.mat4(*P.T.ravel().tolist())),
+    "chrome list": f"(16) {FLAT}",
+    "chrome typed": f"Float32Array(16) {FLAT[:-1]}, buffer: ArrayBuffer(64), byteLength: 64]",
+    "stringified": "{" + each('"{i}": {v}', ", ") + "}",
+    "unity console": PLAIN + "\nUnityEngine.Debug:Log (object)\nCam:Start () (at Assets/Cam.cs:12)",
+    "opencv c++": f"cv::Mat P = (cv::Mat_<double>(4,4) << {FLAT[1:-1]});",
+    "reshape": f"np.array({FLAT}).reshape(4, 4)",
+    "c# array": "new float[4, 4] {" + rows("{{{}f, {}f, {}f, {}f}}", ", ") + "}",
+    "go": "[16]float32{" + FLAT[1:-1] + "}",
+    "r source": f"matrix(c({FLAT[1:-1]}), nrow=4, ncol=4)",
+    "static julia": "4\u00d74 SMatrix{4, 4, Float64, 16} with indices SOneTo(4):\n" + PLAIN,
+    "lldb line": "(" + each("[{i}] = {v}", ", ") + ")",
+    "gdb unions": each("{{x = {v}, r = {v}, s = {v}}}", ", "),
+    "eigen entries": each("m({r},{c}) = {v};"),
+    "wrapped lines": each("np.float32({v})", ",\n"),
+    "ros log": rows("[INFO] [1699.123]: {} {} {} {}"),
+    "logcat": rows("12-21 07:12:19.123  4242  4243 D Cam: {} {} {} {}"),
+    "titles": "Projection (1920, 1080)\nProjection (fov: 40)\nResolution: 1920, 1080\n" + PLAIN,
+    "settings": "Clip: 0.1 - 100\nShift: (0.1, 0.1)\nfar: inf\n" + PLAIN,
+    "call as title": "gluPerspective(45, 1.5, 1, 10) gives:\n" + PLAIN,
     "question": "glFrustum gave me this in OpenGL 3.3:\n" + PLAIN + "\nWhy is it off by 2 pixels?",
 }
 
@@ -98,7 +120,7 @@ PASTES = {
 def test_every_paste_is_the_same_matrix(name):
     given = read_projection(PASTES[name], CAMERA, Convention())
     assert np.allclose(given.readings[0][1], P, rtol=0, atol=1e-12)
-    assert explain(given, [CAMERA], Lens(), Convention()).data["match"]
+    assert explain(given, [CAMERA], Lens(), Film(), Convention()).data["match"]
 
 
 @pytest.mark.parametrize(
@@ -140,6 +162,11 @@ def test_encodings(tmp_path, encoding):
         ("%YAML:1.0\ncamera_matrix: " + "[" * 100, "nested"),
         ("<opencv_storage>" + "<a>" * 99 + "</a>" * 99 + "</opencv_storage>", "nested"),
         ("1 " * 60_000, "limit"),
+        *(
+            (piece * (99_000 // len(piece)), "found")
+            for piece in ("ab ", "a1", "1", "1 ", ".\n", "1,")
+        ),
+        (PLAIN[:-1] + "1", r"\[3\]\[3\]"),
     ],
     ids=lambda value: value[:20],
 )
@@ -205,7 +232,7 @@ def test_any_text_gives_a_camera_or_a_refusal(text):
         assert str(error)
     try:
         report = explain(
-            read_projection(text, CAMERA, Convention()), [CAMERA], Lens(), Convention()
+            read_projection(text, CAMERA, Convention()), [CAMERA], Lens(), Film(), Convention()
         )
         assert report.data["match"] or report.causes or report.remark
     except GlcamError as error:

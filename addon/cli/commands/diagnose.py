@@ -18,7 +18,7 @@ def run(args: Namespace, console: Console) -> Outcome:
         raise GlcamError("a matrix is compared with one camera at one frame; choose one")
     eyes = list(samples.shot())
     given = read_projection(args.source, eyes[0], convention)
-    report = explain(given, eyes, samples.settings(0)[0], convention)
+    report = explain(given, eyes, *samples.settings(0), convention)
 
     pages = [textwrap.fill(report.headline, 96)]
     for each in report.causes:
@@ -26,6 +26,9 @@ def run(args: Namespace, console: Console) -> Outcome:
         pages.append(section(f"{each['cause']} ({each['cost']})", lines))
     if report.remark:
         pages.append(
-            section(report.remark, ["{:<16}{:>14}{:>14}".format(*r) for r in report.sides])
+            section(
+                textwrap.fill(report.remark, 96),
+                ["{:<16}{:>14}{:>14}".format(*r) for r in report.sides],
+            )
         )
     return Outcome("\n\n".join(pages), report.data, report.data["match"])

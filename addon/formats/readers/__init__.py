@@ -11,13 +11,15 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.camera import Camera, Shot
 from ...core.conventions import Convention
-from ...core.errors import GlcamError, collect_warnings
+from ...core.errors import GlcamError, collect_warnings, warn
+from ...core.projection import projection_matrix
 from . import colmap, matrix
 from .calibration import is_calibration, read_calibration
-from .calls import read_call
+from .calls import Call, read_call, without_calls
+from .cleaning import ENTRY, normalize
 from .document import read_document
-from .entries import normalize, read_entries
-from .hints import Hints
+from .entries import Entries, read_entries
+from .hints import LOSS, Hints
 from .nerf import is_transforms, read_transforms
 from .storage import parse_xml, parse_yaml
 from .tables import document_from_csv, document_from_npz
@@ -29,6 +31,7 @@ _JSON_KEY = re.compile(
     r'"(?:format|frames|camera_?matrix|intrinsics?(?:_matrix)?|mtx|K)"\s*:', re.I
 )
 _YAML_KEY = re.compile(r"^%YAML|^[ \t]*camera_?matrix ?:|^distortion_model ?:", re.I | re.MULTILINE)
+_ANY_KEY = re.compile(r"^[ \t]*%?[a-zA-Z_]+ ?:", re.MULTILINE)
 _CSV_HEADER = re.compile(r"^.*?projection_r0c0[ \"]*([,;\t])", re.I | re.MULTILINE)
 
 
@@ -42,6 +45,7 @@ class Given(NamedTuple):
 
     what: str
     readings: list[matrix.Reading]
+    losses: list[str]  # what the input has that no projection matrix of Blender's does
 
     @property
     def is_orthographic(self) -> bool:
@@ -49,16 +53,14 @@ class Given(NamedTuple):
 
 
 def read_cameras(source: Source, hints: Hints) -> Found:
-    found = _read_file(source, hints)
-    if isinstance(found, str):
-        text = normalize(found)
-        if call := read_call(text):
-            camera = matrix.camera_from_frustum(call.frustum(call.arguments), hints)
-            found = Found(f"a {call.name} call", Shot(camera))
-        else:
-            matrix.check_count(entries := read_entries(text))
-            camera = matrix.camera_from_entries(entries, hints)
-            found = Found(matrix.NAMES[len(entries.values)], Shot(camera))
+    found = _read(source, hints)
+    if isinstance(found, Call):
+        camera = matrix.camera_from_frustum(found.frustum(found.arguments), hints)
+        found = Found(f"a {found.name} call", Shot(camera))
+    elif isinstance(found, Entries):
+        found = Found(
+            matrix.NAMES[len(found.values)], Shot(matrix.camera_from_entries(found, hints))
+        )
     cameras = found.shot.cameras
     frustum = cameras.frustum
     near, far = (
@@ -71,36 +73,44 @@ def read_cameras(source: Source, hints: Hints) -> Found:
 
 def read_projection(source: Source, camera: Camera, convention: Convention) -> Given:
     """Anything but a 4x4 has no clip space of its own, and is put into `convention`."""
+    notes: list[str] = []
+    with collect_warnings(notes):
+        what, readings = _readings(source, camera, convention)
+    for note in notes:  # of what an import would say, only the passing over of input matters here
+        if note.startswith("only "):
+            warn(note)
+    return Given(what, readings, [note for note in notes if note.startswith(LOSS)])
+
+
+def _readings(
+    source: Source, camera: Camera, convention: Convention
+) -> tuple[str, list[matrix.Reading]]:
     hints = Hints(near=camera.frustum.near, far=camera.frustum.far)
-    with collect_warnings([]):  # what an import would assume is beside the point here
-        found = _read_file(source, hints)
-        if isinstance(found, Found):
-            same_frame = (found.shot.cameras.frame == camera.frame) * (
-                1 + (found.shot.cameras.name == camera.name)
-            )
-            projection = found.shot[int(same_frame.argmax())].projection(convention)
-            return Given(found.what, [("", projection, np.zeros((4, 4)))])
-        text = normalize(found)
-        if call := read_call(text):
+    found = _read(source, hints)
+    if isinstance(found, Found):
+        cameras = found.shot.cameras
+        row = int(((cameras.frame == camera.frame) * (1 + (cameras.name == camera.name))).argmax())
+        if len(found.shot) > 1:
+            warn(f"only camera {row + 1} of the input's {len(found.shot)} was compared")
+        return found.what, [("", cameras[row].projection(convention), np.zeros((4, 4)))]
+    if isinstance(found, Call):
 
-            def from_call(arguments: Array) -> Array:
-                return Camera(call.frustum(arguments), 1, 1).projection(convention)
+        def from_call(arguments: Array) -> Array:
+            return projection_matrix(found.frustum(arguments), convention)
 
-            return Given(
-                f"a {call.name} call", [_with_slack(from_call, call.arguments, call.slack)]
-            )
-        matrix.check_count(entries := read_entries(text))
-        what = matrix.NAMES[len(entries.values)]
-        if len(entries.values) == 16:
-            return Given(what, matrix.projection_readings(entries))
+        return f"a {found.name} call", [_with_slack(from_call, found.arguments, found.slack)]
+    what, size = matrix.NAMES[len(found.values)], (camera.width, camera.height)
+    if len(found.values) == 16:
+        return what, matrix.projection_readings(found)
 
-        def from_K(values: Array) -> Array:
-            sized = hints._replace(resolution=(camera.width, camera.height))
-            cameras = matrix.camera_from_entries(entries._replace(values=values), sized)
-            return cameras.projection(convention)[0]
+    def from_K(values: Array) -> Array:
+        cameras = matrix.camera_from_entries(
+            found._replace(values=values), hints._replace(resolution=size)
+        )
+        return cameras.projection(convention)[0]
 
-        is_rounded = entries.values != np.rint(entries.values)
-        return Given(what, [_with_slack(from_K, entries.values, entries.slack * is_rounded)])
+    slack = found.slack * (found.values != np.rint(found.values))
+    return "{} for a {}x{} image".format(what, *size), [_with_slack(from_K, found.values, slack)]
 
 
 def _with_slack(build: Callable[[Array], Array], values: Array, slack: Array) -> matrix.Reading:
@@ -110,8 +120,7 @@ def _with_slack(build: Callable[[Array], Array], values: Array, slack: Array) ->
     return "", result, np.sum(moves, axis=0)
 
 
-def _read_file(source: Source, hints: Hints) -> Found | str:
-    """The cameras of a structured file, or else the text, to be read as a matrix or a call."""
+def _read(source: Source, hints: Hints) -> Found | Call | Entries:
     if isinstance(source, str):
         text, folder = tidy(source), None
     else:
@@ -138,12 +147,28 @@ def _read_file(source: Source, hints: Hints) -> Found | str:
     elif header := _CSV_HEADER.search(text):
         document = document_from_csv(text[header.start() :], header[1])
         return Found("a camera document", read_document(document)[0])
-    elif _YAML_KEY.search(text) and re.search(r"^%YAML|^\s*(?:data|\w*width) ?:|\{", text, re.M):
+    elif _YAML_KEY.search(text) and (len(_ANY_KEY.findall(text[:9999])) > 1 or "{" in text):
         data = parse_yaml(text)
     elif colmap.CAMERA_LINE.search(text):
         return Found("a COLMAP model", Shot(colmap.read_text_model(text, "", hints)))
+    elif "written by glcam" in text[:200]:
+        raise GlcamError("this is glcam's export for an engine, which it does not read; use json")
     else:
-        return text
+        return _read_pasted(normalize(text))
     if not is_calibration(data):
         raise GlcamError("the file has no camera_matrix, transform_matrix or glcam frames in it")
     return Found("a calibration", Shot(read_calibration(data, hints)))
+
+
+def _read_pasted(text: str) -> Call | Entries:
+    """A call above a whole matrix is only its title."""
+    rest = without_calls(text)
+    try:
+        matrix.check_count(entries := read_entries(rest))
+    except GlcamError:
+        if (call := read_call(text)) is None:
+            raise
+        if len(ENTRY.findall(text)) > len(call.arguments) + 3:
+            warn(f"only the first {call.name} call was read, and not the other numbers")
+        return call
+    return entries

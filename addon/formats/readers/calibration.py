@@ -1,5 +1,6 @@
 """OpenCV calibrations and ROS camera_info, once parsed from YAML, XML or JSON."""
 
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -10,13 +11,12 @@ from ...core.arrays import Array
 from ...core.camera import Camera
 from ...core.errors import GlcamError, warn
 from ...core.frames import LAST_FRAME
-from ...core.rotation import matrices_from_rotation_vectors
-from .hints import Hints, image_size, pinhole_cameras, poses_from_extrinsics, warn_of_loss
+from ...core.rotation import matrices_from_rotation_vectors, nearest_rotation
+from .hints import Hints, as_rows, image_size, pinhole_cameras, poses_from_extrinsics, warn_of_loss
 from .values import numbers, whole_numbers
 
 # Keys are compared in lower case and without underscores.
 K_KEYS = ("cameramatrix", "k", "intrinsicmatrix", "intrinsics", "mtx")
-DISTORTION_KEYS = ("distortioncoefficients", "distcoeffs", "distcoeff", "distortion", "dist", "d")
 
 
 def is_calibration(data: Any) -> bool:
@@ -28,7 +28,7 @@ def read_calibration(data: dict[Any, Any], hints: Hints) -> Camera:
     is_shot = isinstance(listed, list) and listed and all(map(is_calibration, listed))
     entries = [_plain_keys(entry) for entry in (data["frames"] if is_shot else [data])]
     K = np.array(
-        [_matrix(_find(e, *K_KEYS), "the camera matrix", 9).reshape(3, 3) for e in entries]
+        [as_rows(_matrix(_find(e, *K_KEYS), "the camera matrix", 9).reshape(3, 3)) for e in entries]
     )
     sizes = np.array([image_size(_size(entry), hints) for entry in entries])
     poses = [_poses(entry) for entry in entries]
@@ -41,6 +41,7 @@ def read_calibration(data: dict[Any, Any], hints: Hints) -> Camera:
         hints = hints._replace(near=near, far=far)
     if hints.pixel_origin is None:
         warn("assumed OpenCV's pixel (0, 0), the centre of a pixel; --pixel-origin says otherwise")
+    _warn_of_ros_extras(first, K[0])
     known = [pose for pose in poses if pose is not None]
     size = sizes[:, 0], sizes[:, 1]
     cameras = pinhole_cameras(K, size, "center", np.concatenate(known) if known else None, hints)
@@ -50,6 +51,18 @@ def read_calibration(data: dict[Any, Any], hints: Hints) -> Camera:
         frames = whole_numbers([entry["frame"] for entry in entries], "'frame'", -LAST_FRAME, -1)
         cameras = replace(cameras, frame=frames, eye=_texts(entries, "eye", ""))
     return replace(cameras, name=_texts(entries, "cameraname", "Camera"))
+
+
+def _warn_of_ros_extras(entry: dict[str, Any], K: Array) -> None:
+    rectified = _find(entry, "projectionmatrix", "p")
+    if rectified is not None:
+        P = _matrix(rectified, "the projection matrix")
+        if len(P) == 12 and P.any() and not np.allclose(P.reshape(3, 4), np.c_[K, np.zeros(3)]):
+            warn("only camera_matrix was read, which is for raw images; the rectified ones differ")
+    roi = entry.get("roi")
+    is_binned = any(str(entry.get(key, 0)) not in ("0", "1") for key in ("binningx", "binningy"))
+    if is_binned or (isinstance(roi, dict) and str(roi.get("width", 0)) != "0"):
+        warn("only the full sensor was read, without the binning and the region of interest")
 
 
 def _plain_keys(data: dict[Any, Any]) -> dict[str, Any]:
@@ -101,6 +114,12 @@ def _poses(entry: dict[str, Any]) -> Array | None:
         table = _matrix(both, "extrinsic_parameters")
         is_rotation = np.arange(len(table)) % 6 < 3
         r, t = table[is_rotation], table[~is_rotation]
+    elif (R := _find(entry, "r")) is not None and (T := _find(entry, "t")) is not None:
+        warn("assumed that R and t take the world to the camera, as in K [R|t]")
+        rotation = _matrix(R, "R", 9).reshape(1, 3, 3)
+        if not np.allclose(rotation[0] @ rotation[0].T, np.eye(3), atol=1e-2):
+            raise GlcamError("the calibration's R is not a rotation")
+        return poses_from_extrinsics(nearest_rotation(rotation), _matrix(T, "t", 3)[None])
     else:
         return None
     if len(r) != len(t) or len(r) % 3 or not len(r):
@@ -109,7 +128,10 @@ def _poses(entry: dict[str, Any]) -> Array | None:
 
 
 def _distortion_px(entry: dict[str, Any], K: Array, size: Array) -> float:
-    values = _matrix(_find(entry, *DISTORTION_KEYS) or [], "the distortion").tolist()
+    keys = [
+        key for key in entry if re.fullmatch("d|dist|distortion|dist(ortion)?(coef|param).*", key)
+    ]
+    values = _matrix(_find(entry, *keys) or [], "the distortion").tolist()
     is_fisheye = str(entry.get("fisheyemodel")) == "1" or str(entry.get("distortionmodel")) in (
         "equidistant",
         "fisheye",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from decimal import Decimal
 from typing import NamedTuple
 
 import numpy as np
@@ -9,10 +10,10 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.errors import GlcamError
 from ...core.frustum import Frustum
-from .entries import NUMBER, SUFFIX, printed_slack
+from .cleaning import NUMBER, SUFFIX
 from .values import numbers
 
-_CALL = re.compile(r"\b(glFrustum|gluPerspective|glOrtho)[fd]?\s*\(((?:[^()]|\([^()]*\))*)\)")
+_CALL = re.compile(r"\b(glFrustum|gluPerspective|glOrtho)[fd]?\s*\(((?:[^()]|\([^()]*\)){0,999})\)")
 _CAST = re.compile(r"\b(?:GL)?(?:float|double)\b")
 _ARGUMENT = re.compile(rf"(?:\w+=)?({NUMBER})({SUFFIX})(?:/({NUMBER})({SUFFIX}))?", re.ASCII)
 
@@ -44,15 +45,20 @@ def read_call(text: str) -> Call | None:
     return None
 
 
+def without_calls(text: str) -> str:
+    return _CALL.sub("call", text)
+
+
 def _argument(word: str) -> tuple[float, float]:
-    """A number or a quotient of two. One with under four digits is meant exactly."""
+    """A number or a quotient of two. One with under three digits is meant exactly."""
     match = _ARGUMENT.fullmatch(re.sub(r"[\s()]", "", _CAST.sub("", word)))
     if not match:
         raise GlcamError(f"the argument {word.strip()[:40]!r} is not a number; put in its value")
     top, bottom = (float(t.lower().replace("d", "e")) if t else 1.0 for t in match.group(1, 3))
     if match[3] is None:
-        is_rounded = len(re.sub(r"\D", "", match[1]).strip("0")) >= 4 and abs(top) < 1e30
-        return top, printed_slack([match[1].lower().replace("d", "e")])[0] if is_rounded else 0.0
+        digits = Decimal(match[1].lower().replace("d", "e")).normalize().as_tuple()
+        is_rounded = len(digits.digits) >= 3 and int(digits.exponent) < 0
+        return top, 10.0 ** int(digits.exponent) / 2 if is_rounded else 0.0
     if bottom == 0:
         raise GlcamError(f"the argument {word.strip()[:40]!r} divides by 0")
     if re.fullmatch(r"[-\d\s/()]+", word) and top % bottom:

@@ -11,6 +11,7 @@ from ...core.frustum import Frustum
 from ...core.spaces import OPENCV_FROM_EYE
 
 DEFAULT_CLIP = 0.1, 1000.0
+LOSS = "Blender's camera has no"
 
 
 class Hints(NamedTuple):
@@ -48,12 +49,19 @@ def pinhole_cameras(
     off, swapped = (np.hypot(cx - a / 2, cy - b / 2) for a, b in (size, size[::-1]))
     if ((swapped < off / 4) & (off > 0.03 * width)).any():
         warn("K's centre is near the middle only if width and height are swapped; check the size")
+    elif ((cx < 0) | (cx > width) | (cy < 0) | (cy > height)).any():
+        warn("K's centre is outside the image; unless that is a crop, check the size")
     near = DEFAULT_CLIP[0] if hints.near is None else hints.near
     far = max(DEFAULT_CLIP[1], 100 * near) if hints.far is None else hints.far
     if hints.near is None or hints.far is None:
         warn(f"assumed the clip range {near:g} to {far:g}; --near and --far set it")
     frustum = Frustum.from_intrinsics(K, width, height, near, far)
     return placed(Camera(frustum, width, height), poses)
+
+
+def as_rows(K: Array) -> Array:
+    """MATLAB, GLSL and Open3D store K by columns."""
+    return K.T if K[2, :2].any() and not K[:2, 2].any() else K
 
 
 def placed(camera: Camera, poses: Array | None) -> Camera:
@@ -76,6 +84,4 @@ def poses_from_extrinsics(R: Array, t: Array) -> Array:
 
 def warn_of_loss(what: str, pixels: float) -> None:
     if pixels > 0.005:
-        warn(
-            f"Blender's camera has no {what}; leaving it out moves pixels by up to {pixels:.3g} px"
-        )
+        warn(f"{LOSS} {what}; leaving it out moves pixels by up to {pixels:.3g} px")

@@ -1,5 +1,6 @@
 """Bare matrices: a 4x4 projection, a 3x3 K, and a 3x4 K [R|t]."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -11,7 +12,15 @@ from ...core.errors import GlcamError, warn
 from ...core.frustum import Frustum
 from ...core.projection import ORTHOGRAPHIC_ZEROS, PERSPECTIVE_ZEROS, frustum_from_projection
 from .entries import Entries
-from .hints import Hints, image_size, pinhole_cameras, placed, poses_from_extrinsics, warn_of_loss
+from .hints import (
+    Hints,
+    as_rows,
+    image_size,
+    pinhole_cameras,
+    placed,
+    poses_from_extrinsics,
+    warn_of_loss,
+)
 
 Reading = tuple[str, Array, Array]  # the order read ("rows" or "columns"), the matrix, its slack
 
@@ -37,7 +46,9 @@ def projection_readings(entries: Entries) -> list[Reading]:
     M, slack = entries.values.reshape(4, 4), entries.slack.reshape(4, 4)
     size = np.abs(M).max(axis=1, keepdims=True)
     if not size.all() or abs(np.linalg.det(M / size)) < 1e-14:
-        raise GlcamError("the matrix is singular, so it is no projection; is a row or scale 0?")
+        raise GlcamError(
+            "the matrix is singular, so it is no projection; is a row 0, or too few digits printed?"
+        )
     readings = []
     for order, matrix, play in (("rows", M, slack), ("columns", M.T, slack.T)):
         if np.allclose(np.abs(matrix[3]), (0, 0, 1, 0), atol=1e-6):
@@ -51,6 +62,12 @@ def projection_readings(entries: Entries) -> list[Reading]:
             if is_rotation or np.abs(np.tril(axes, -1)).max() > 1e-6:
                 raise GlcamError(f"{VIEW_MATRIX}; give the projection alone")
             readings.append((order, matrix, play))
+    if (
+        not readings
+        and abs(M[3, 3]) == 1
+        and any(np.array_equal(abs(m[3]), (0, 0, 1, 1)) for m in (M, M.T))
+    ):
+        raise GlcamError("entry [3][3] is 1, as in the identity; a perspective matrix has 0 there")
     if not readings:
         raise GlcamError(
             "no row or column is 0 0 -1 0 or 0 0 0 1, so this is no projection; "
@@ -72,13 +89,22 @@ def camera_from_entries(entries: Entries, hints: Hints) -> Camera:
     if len(values) == 16:
         return _from_projection(projection_readings(entries), hints)
     if len(values) == 12:
-        by_columns = entries.lines == [3] * 4
-        K, poses = _decompose(values.reshape(4, 3).T if by_columns else values.reshape(3, 4))
+        orders = {3: [values.reshape(3, 4)], 4: [values.reshape(4, 3).T]}
+        fits = []
+        for P in orders.get(len(entries.lines), [*orders[3], *orders[4]]):
+            with suppress(np.linalg.LinAlgError):
+                fits.append(_decompose(P))
+        if not fits:
+            raise GlcamError(
+                "12 numbers were found, but as K [R|t] they are singular; is a row missing?"
+            )
+        # Read in the wrong order, a camera comes out with a skew as large as its focal length.
+        K, poses = min(fits, key=lambda fit: abs(fit[0][0, 1] / fit[0][0, 0]))
     else:
         K, poses = values.reshape(3, 3), None
         if np.allclose(K @ K.T, np.eye(3), atol=2e-3):
             raise GlcamError("this 3x3 is a rotation, not an intrinsic matrix; give K")
-        K = K.T if K[2, :2].any() and not K[:2, 2].any() else K  # as MATLAB and GLSL store it
+        K = as_rows(K)
     if np.abs(K[:2, 2]).max() < 2 and np.abs(K).max() < 100:
         raise GlcamError(
             "as K, these numbers are not in pixels; multiply K's rows by the image's width and "
@@ -97,9 +123,7 @@ def _decompose(P: Array) -> tuple[Array, Array]:
     rows = np.linalg.norm(P[:, :3], axis=1, keepdims=True)
     volume = np.linalg.det(P[:, :3] / rows) if rows.all() else 0
     if abs(volume) < 1e-9:
-        raise GlcamError(
-            "12 numbers were found, but they are singular as K [R|t]; is a row missing?"
-        )
+        raise np.linalg.LinAlgError
     P = P / rows[2] * np.sign(volume)
     q, r = np.linalg.qr(P[::-1, :3].T)  # an RQ decomposition, by reversing the rows
     signs = np.sign(r.diagonal())[::-1]

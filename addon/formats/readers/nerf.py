@@ -24,9 +24,15 @@ def is_transforms(data: Any) -> bool:
 
 
 def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> Camera:
-    frames, model = data["frames"], str(data.get("camera_model", "OPENCV")).upper()
-    if model not in MODELS:
-        raise GlcamError(f"the camera model {model[:40]} has no pinhole; use perspective views")
+    frames = data["frames"]
+    parts = [data, *(frame for frame in frames if isinstance(frame, dict))]
+    models = {str(part.get("camera_model", "OPENCV")).upper() for part in parts}
+    models |= {key for part in parts for key in ("latlong", "equirectangular") if part.get(key)}
+    if other := min(models - set(MODELS), default=None):
+        raise GlcamError(f"the camera model {other[:40]} has no pinhole; use perspective views")
+    for part in (part for part in parts if "distortion_params" in part):
+        values = numbers(part["distortion_params"], "'distortion_params'", 6).tolist()
+        part.update(zip(("k1", "k2", "k3", "k4", "p1", "p2"), values))
     rows = [field(frame, "transform_matrix") for frame in frames]
     rows = [[*m, [0, 0, 0, 1]] if isinstance(m, list) and len(m) == 3 else m for m in rows]
     poses = numbers(rows, "'transform_matrix'", -1, 4, 4)
@@ -62,11 +68,12 @@ def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> 
         raise GlcamError("the file has neither 'fl_x' nor 'camera_angle_x'")
     cx, cy = either("cx", width / 2), either("cy", height / 2)
     K = matrix([[fx, 0, cx], [0, fx if fy is None else fy, cy], [0, 0, 1]])
+    K = np.broadcast_to(K, (len(frames), 3, 3))
     cameras = pinhole_cameras(K, (width, height), "corner", poses, hints)
 
-    is_fisheye = model == "OPENCV_FISHEYE" or bool(data.get("is_fisheye"))
+    is_fisheye = "OPENCV_FISHEYE" in models or bool(data.get("is_fisheye"))
     keys = ("k1", "k2", "k3", "k4") if is_fisheye else ("k1", "k2", "p1", "p2", "k3")
-    terms = [either(key, 0) for key in keys]
+    terms = [numbers([f.get(k, data.get(k, 0)) for f in frames], repr(k), -1) for k in keys]
     lenses = np.column_stack(
         [K.reshape(-1, 9), *np.broadcast_arrays(fx, width, height, *terms)[1:]]
     )
