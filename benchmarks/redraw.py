@@ -18,9 +18,9 @@ SUB_PANELS = "matrices", "verify", "export", "depth", "precision", "inspector", 
 def timed(panels, spent):
     def wrap(function):
         def run(first, context):
-            start = time.perf_counter()
+            start = time.thread_time()  # software OpenGL competes for the same cores
             result = function(first, context)
-            spent.append(time.perf_counter() - start)
+            spent.append(time.thread_time() - start)
             return result
 
         return run
@@ -50,13 +50,13 @@ def script():
     timed([bpy.types.DATA_PT_lens], theirs)
     timed([getattr(bpy.types, f"GLCAM_PT_{name}") for name in ("main", *SUB_PANELS)], ours)
     copies = []
-    for names in ((), *((name,) for name in SUB_PANELS), SUB_PANELS):
+    for names in ((), ("matrices",), ("inspector",), SUB_PANELS):
         window.fold(copies)
         copies = window.unfolded(*names)  # they take the timed functions along
         state = "All unfolded" if names == SUB_PANELS else f"Unfolded: {' '.join(names) or 'none'}"
         for step in (0, 0.5):
             redraws = []
-            for _ in range(15):
+            for _ in range(9):
                 ours.clear(), theirs.clear()
                 scene.camera.data.lens += step
                 yield from window.until(lambda: ours and theirs)

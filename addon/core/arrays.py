@@ -27,6 +27,12 @@ def vector(*entries: Values) -> Array:
     return result
 
 
+def components(vectors: Values) -> list[Values]:
+    """The inverse of `vector`."""
+    vectors = floats(vectors)
+    return [vectors[..., index][()] for index in range(vectors.shape[-1])]
+
+
 def where(condition: Values, if_true: Values, if_false: Values) -> Values:
     """np.where, except that scalars stay scalars, which are many times quicker to work with."""
     if isinstance(condition, np.ndarray) and condition.ndim:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .arrays import FLOAT32_EPSILON, Array, Values, floats, transform, vector
+from .arrays import FLOAT32_EPSILON, Array, Values, any_of, components, floats, transform, vector
 from .camera import Camera
 from .conventions import OPENGL, Convention
 from .depth import window_depth_from_ndc
@@ -28,7 +28,7 @@ class Stages(NamedTuple):
 
 def is_inside(clip: Values, convention: Convention = OPENGL) -> Array:
     """The clip test on (..., 4) points: in OpenGL, -w <= x, y, z <= w."""
-    x, y, z, w = np.moveaxis(floats(clip), -1, 0)
+    x, y, z, w = components(clip)
     return (w > 0) & (abs(x) <= w) & (abs(y) <= w) & (convention.ndc_min_depth * w <= z) & (z <= w)
 
 
@@ -45,7 +45,7 @@ def window_from_ndc(
     convention: Convention = OPENGL,
 ) -> Array:
     """The viewport transform, with the arguments of glViewport and glDepthRange."""
-    x, y, z = np.moveaxis(floats(ndc), -1, 0)
+    x, y, z = components(ndc)
     left, start, width, height = viewport
     if convention.api.ndc_y_down != convention.api.window_y_down:
         y = -y
@@ -55,8 +55,8 @@ def window_from_ndc(
 
 
 def pixel_from_ndc(ndc: Array, camera: Camera, convention: Convention = OPENGL) -> Array:
-    x, y = ndc[..., 0], ndc[..., 1] * convention.y_sign
-    return vector((1 + x) / 2 * camera.width, (1 - y) / 2 * camera.height)
+    x, y, _ = components(ndc)
+    return vector((1 + x) / 2 * camera.width, (1 - y * convention.y_sign) / 2 * camera.height)
 
 
 def project(
@@ -73,7 +73,7 @@ def project(
     clip = transform(camera.projection(convention), eye)
     ndc = ndc_from_clip(clip)
     shown = np.where(eye[..., 2:] * convention.z_sign < 0, ndc, np.nan)
-    if np.any(floats(camera.frustum.near) <= 0):  # glOrtho may reach behind the eye
+    if any_of(camera.frustum.near <= 0):  # glOrtho may reach behind the eye
         shown = np.where(is_inside(clip, convention)[..., None], ndc, shown)
     window = window_from_ndc(shown, (0, 0, camera.width, camera.height), convention=convention)
     pixel = pixel_from_ndc(shown, camera, convention)
