@@ -114,7 +114,7 @@ def _render(
 ) -> Job[tuple[float, float] | None]:
     stage, nearest, farthest, at = renderer.stage, np.inf, -np.inf, None
     for done, ((frame, index, eye), files) in enumerate(plan.items()):
-        yield Progress("Rendering depth", done, len(plan))
+        yield Progress("Rendering depth", done, len(plan), is_slow=True)
         if frame != at:
             yield from stage.go(at := frame)
         ob = stage.cameras()[index]
@@ -124,7 +124,6 @@ def _render(
         low, high = visible_range(depth)
         nearest, farthest = min(nearest, low), max(farthest, high)
         take(files, depth, shot)
-    yield Progress("Rendering depth", len(plan), len(plan))
     return (nearest, farthest) if nearest <= farthest else None
 
 

@@ -1,5 +1,7 @@
 """Rendering the depth and position at each pixel's centre."""
 
+import ctypes
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -28,6 +30,8 @@ class Renderer:
     def __init__(self, stage: Stage, engine: str = "cycles", position: bool = False) -> None:
         load_openimageio()
         openimageio()
+        if engine != "cycles":
+            _check_opengl(engine)
         self.stage, self.engine = stage, engine
         scene, layer, changes = stage.scene, stage.layer, stage.changes
         self.folder = Path(changes.enter_context(tempfile.TemporaryDirectory(prefix="glcam-")))
@@ -40,9 +44,6 @@ class Renderer:
         changes.set(
             scene.render, use_border=scene.render.use_border and scene.render.use_crop_to_border
         )
-        for camera in stage.candidates:
-            if camera.type == "CAMERA":
-                changes.set(camera.data.dof, use_dof=False)
 
         wanted = {"use_pass_combined", "use_pass_z", "use_pass_position" if position else ""}
         passes = [p.identifier for p in layer.bl_rna.properties if not p.is_readonly]
@@ -78,6 +79,8 @@ class Renderer:
         return depth, np.stack(xyz, axis=-1)
 
     def _render(self, ob: Any, camera: Camera, channels: str) -> list[Array]:
+        # Now, not once for all: a handler may cut to any camera, or turn this on, at any frame.
+        self.stage.changes.set(ob.data.dof, use_dof=False)
         views = self.stage.scene.render.views
         try:
             if camera.eye:
@@ -97,6 +100,15 @@ class Renderer:
                 "turn off any handler that changes the render settings"
             )
         return passes
+
+
+def _check_opengl(engine: str) -> None:
+    """Without a window, Blender on Linux needs EGL, and aborts the process if that is missing."""
+    if bpy.app.background and sys.platform == "linux":
+        try:
+            ctypes.CDLL("libEGL.so.1")
+        except OSError as error:
+            raise GlcamError(f"{engine} needs OpenGL; install libegl1, or use cycles") from error
 
 
 def _cycles(stage: Stage, changes: Changes) -> None:

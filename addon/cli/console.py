@@ -52,7 +52,7 @@ class Console(ExitStack):
         self.enter_context(redirect_stdout(chatter))
         self.enter_context(redirect_stderr(chatter))
         self._started: dict[str, float] = {}
-        self._shown = time.monotonic()
+        self._shown = 0.0
         return self
 
     def say(self, text: str) -> None:
@@ -75,7 +75,8 @@ class Console(ExitStack):
         now = time.monotonic()
         elapsed = now - self._started.setdefault(progress.task, now)
         on_terminal = self._stderr.isatty()
-        if progress.total > 1 and progress.done and now - self._shown > (0.1 if on_terminal else 1):
+        is_due = now - self._shown > (0.1 if on_terminal else 1)
+        if progress.done and is_due and (progress.is_slow or elapsed > 1):
             self._shown = now
             line = progress.describe(elapsed)
             self._stderr.write(f"\r\x1b[K{line}" if on_terminal else f"{line}\n")

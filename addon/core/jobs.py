@@ -13,6 +13,7 @@ class Progress(NamedTuple):
     task: str
     done: int
     total: int
+    is_slow: bool = False  # worth showing from its first step
 
     def describe(self, seconds: float) -> str:
         """A status line, given the time that this task has taken so far."""

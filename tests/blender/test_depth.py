@@ -1,6 +1,7 @@
 """Depth against geometry worked out by hand."""
 
 import json
+import re
 from pathlib import Path
 
 import bmesh
@@ -17,6 +18,7 @@ from support.programs import GLCAM, run
 from support.referee import render_picture
 from support.scenes import (
     AWKWARD,
+    add_camera,
     add_material,
     add_object,
     add_wall,
@@ -132,6 +134,12 @@ def keyed_blur(scene, wall):
     scene.cycles.driver_add("filter_width").driver.expression = "3"
 
 
+def cut_by_handler(scene, wall):
+    blurred = add_camera(scene, "Blurred")
+    assign(blurred.data.dof, use_dof=True, focus_distance=1, aperture_fstop=0.1)
+    bpy.app.handlers.frame_change_pre.append(lambda s, *_: setattr(s, "camera", blurred))
+
+
 def sampling(scene, wall):
     assign(scene.cycles, pixel_filter_type="BOX", use_denoising=True, sample_offset=7, seed=3)
     for name in ("use_pixel_jitter", "use_sample_subset"):
@@ -236,7 +244,7 @@ def earlier_render(scene, wall):
 SETUPS = [blur, keyed_blur, sampling, finishing, video, layers, edit_mode, glass, fog, visibility]
 
 
-@pytest.mark.parametrize("setup", [*SETUPS, fog_in_groups, region, earlier_render])
+@pytest.mark.parametrize("setup", [*SETUPS, fog_in_groups, cut_by_handler, region, earlier_render])
 def test_exact_and_untouched_whatever_the_user_has_set(scene, setup):
     wall, expected = add_slope(scene)
     setup(scene, wall)
@@ -346,7 +354,8 @@ def test_a_narrow_range_says_that_it_clamps(scene, cli):
 def test_auto_range_is_fitted_once_for_a_sequence(scene, cli):
     add_wall(scene, 10)
     animate(scene.camera, "location", f1=(0, 0, 0), f2=(0, 0, 1), f3=(0, 0, 4))
-    cli("depth", "-o", "##.npy", "--kind", "normalized", "--range", "auto", "--frames", "1..3")
+    options = "--kind", "normalized", "--range", "auto", "--frames", "1..3"
+    assert re.search(r"depth 1/3, \d+:\d\d left", cli("depth", "-o", "##.npy", *options).err)
     for name, value in (("01.npy", 0), ("02.npy", 0.25), ("03.npy", 1)):
         assert sidecar(name)["depth"]["range"] == pytest.approx([10, 14])
         assert np.abs(np.load(name) - value).max() < 1e-5
