@@ -42,7 +42,7 @@ _NOISE = [
     r"\b(?:rows?|col(?:umn)?s?) ?\d+(?: through \d+)?\b(?![.,]\d)",
     r"(?<![\w.])\d\d? ?:(?= ?[-\d\[(])|\$\d+ ?=|\b(?:In|Out) ?\[\d+\]:",  # 0: (...), gdb's $1 =
     rf", [rgba] = {NUMBER}, [stpq] = {NUMBER}",  # gdb shows each member of GLM's unions
-    rf"\b[a-z_]{{3,40}} {{0,2}}[:=] ?{NUMBER}(?=, ?\s?[a-z_]\w* {{0,2}}[:=]|\s?}})",  # other fields
+    rf"\b[a-z_]{{3,40}} {{0,2}}[:=] ?{NUMBER}(?=, ?\s?[a-z_]\w* {{0,2}}[:=]|\s?[]}}])",  # a field
     r"\\(?:begin|end)\{\w+\}(?:\{\w*\})?|\\\\",  # LaTeX
 ]
 
