@@ -114,6 +114,10 @@ def test_blenders_own_matrix_matches_at_any_rounding(scene, diagnose):
         assert diagnose(matrix.T, places=(3, 4, 6, 12)[seed % 4])["match"], seed
 
 
+def test_float32_that_was_rounded_and_then_printed_in_full(diagnose):
+    assert diagnose(perspective().astype("f4"), places=3)["match"]
+
+
 def test_a_small_fault_is_not_taken_for_rounding(diagnose):
     assert diagnose(perspective(2 * math.atan(20.25 / 100.02)), places=4)["causes"] == [
         "focal-length"

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array
+from ...core.arrays import FLOAT32_EPSILON, Array
 from ...core.errors import GlcamError
 from .cleaning import ENTRY, NOT_FINITE, matrix_text
 from .values import LARGEST
@@ -49,6 +49,7 @@ def read_entries(text: str) -> Entries:
 
 def printed_slack(tokens: list[str]) -> Array:
     """Half a unit of the last digit. Printers drop trailing zeros, so the longest entry sets it."""
+    tokens = [_without_float32_noise(token) for token in tokens]
     if any(re.search(r"\.\d\d+[1-9]", token) for token in tokens):  # 2.777800 was rounded before
         tokens = [re.sub(r"(\.\d+?)0+(?=e|$)", r"\1", token) for token in tokens]
     places, digits = [], []
@@ -63,6 +64,13 @@ def printed_slack(tokens: list[str]) -> Array:
         unit = max(10.0 ** -min(max(most_places, 2), 30), by_digits)
         slack.append(min(unit, 10.0 ** -min(max(own, 2), 30)) / 2)
     return np.array(slack)
+
+
+def _without_float32_noise(token: str) -> str:
+    """A float32 that was rounded to 0.83 prints as 0.8299999833106995."""
+    value = float(token)
+    short = f"{value:.6g}"
+    return short if 0 < abs(float(short) - value) <= FLOAT32_EPSILON * abs(value) else token
 
 
 def _tokens(line: str) -> list[str]:
