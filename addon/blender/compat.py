@@ -67,6 +67,12 @@ def evaluated_layer(layer: Any) -> Any:
     return layer.depsgraph
 
 
+def can_cache_passes(render: Any) -> bool:
+    """5.0 and 5.1 fail to write an EXR of several parts, as Cache Result is, for oblong pixels."""
+    is_affected = (5, 0) <= bpy.app.version < (5, 2)
+    return not is_affected or render.pixel_aspect_x == render.pixel_aspect_y
+
+
 def path_options() -> set[str]:
     """From 4.5 a path property must declare that it takes `//`."""
     return {"PATH_SUPPORTS_BLEND_RELATIVE"} if bpy.app.version >= (4, 5) else set()

@@ -64,11 +64,11 @@ def _suspend_closing_handlers(changes: Changes) -> None:
         registered.clear()
 
 
-def start_render(stage: Stage, camera: Any) -> None:
+def start_render(stage: Stage, camera: Any, write_still: bool = False) -> None:
     if stage.named:
         stage.scene.camera = camera  # the stage puts it back
     try:
-        outcome = bpy.ops.render.render(scene=stage.scene.name)
+        outcome = bpy.ops.render.render(scene=stage.scene.name, write_still=write_still)
     except RuntimeError as error:
         raise GlcamError(f"Blender could not render: {str(error).strip()}") from error
     if outcome != {"FINISHED"}:

@@ -15,7 +15,7 @@ from ..core.depth import eye_depth_from_window
 from ..core.errors import GlcamError
 from ..formats.images import openimageio, read_channels
 from .changes import Changes
-from .compat import EEVEE, load_openimageio, present
+from .compat import EEVEE, can_cache_passes, load_openimageio, present
 from .probe import isolate_render, start_render
 from .stage import Stage
 from .surfaces import make_opaque
@@ -50,12 +50,10 @@ class Renderer:
         changes.set(layer, **{p: p in wanted for p in passes if p.startswith("use_pass_")})
         changes.set(layer, use_volumes=False, samples=0)
 
-        # Cache Result saves every pass as an uncompressed float EXR. Switching the output format
-        # to EXR would too, but that resets colour and video settings beyond repair.
-        preferences = bpy.context.preferences
-        changes.callback(setattr, preferences, "is_dirty", preferences.is_dirty)
-        changes.set(preferences.filepaths, render_cache_directory=str(self.folder))
-        changes.set(scene.render, use_render_cache=True)
+        self._writes_still = not can_cache_passes(scene.render)
+        (_save_as_still if self._writes_still else _save_as_cache)(
+            scene.render, self.folder, changes
+        )
         self._eyes = {view.name: view.use for view in scene.render.views}
 
         # Turning persistent data off frees it, so neither side sees what the other left there.
@@ -85,7 +83,7 @@ class Renderer:
         try:
             if camera.eye:
                 views["left"].use, views["right"].use = camera.eye == "left", camera.eye == "right"
-            start_render(self.stage, ob)
+            start_render(self.stage, ob, self._writes_still)
         finally:
             if camera.eye:
                 views["left"].use, views["right"].use = self._eyes["left"], self._eyes["right"]
@@ -100,6 +98,26 @@ class Renderer:
                 "turn off any handler that changes the render settings"
             )
         return passes
+
+
+def _save_as_cache(render: Any, folder: Path, changes: Changes) -> None:
+    """Cache Result saves every pass as an uncompressed float EXR, and leaves the output alone."""
+    preferences = bpy.context.preferences
+    changes.callback(setattr, preferences, "is_dirty", preferences.is_dirty)
+    changes.set(preferences.filepaths, render_cache_directory=str(folder))
+    changes.set(render, use_render_cache=True)
+
+
+def _save_as_still(render: Any, folder: Path, changes: Changes) -> None:
+    """The last resort: a change of format can also fill in colour settings that were unset."""
+    image = render.image_settings
+    changes.keep(image, "exr_codec", "color_depth", "color_mode", "file_format")
+    changes.set(image, media_type="MULTI_LAYER_IMAGE", use_exr_interleave=True)
+    changes.set(image, use_preview=False, views_format="INDIVIDUAL")
+    image.color_depth, image.exr_codec = "32", "NONE"
+    changes.set(
+        render, filepath=str(folder / "pass"), use_file_extension=True, use_render_cache=False
+    )
 
 
 def _check_opengl(engine: str) -> None:

@@ -12,6 +12,7 @@ import OpenImageIO as oiio
 import pytest
 
 import glcam
+from glcam.blender.compat import can_cache_passes
 from glcam.blender.depth import DepthRequest, render_depth
 from glcam.blender.stage import Choice
 from support.programs import GLCAM, run
@@ -73,7 +74,10 @@ def test_a_far_wall_with_a_wide_clip_range(scene):
 def test_distance_is_the_true_ray_length(scene, shift, aspect):
     add_wall(configure(scene, shift_x=shift[0], shift_y=shift[1], pixel_aspect_x=aspect), 10)
     x, y = rays(shift, aspect)
+    before = snapshot()
     assert_exact(depth_of(scene, kind="distance"), 10 * np.sqrt(1 + x * x + y * y))
+    filled_in = () if can_cache_passes(scene.render) else ("linear_colorspace_settings.name",)
+    assert [key for key in differences(before) if not key.endswith(filled_in)] == []
 
 
 def test_an_edge_pixel_is_on_one_surface_or_the_other(scene):

@@ -67,6 +67,7 @@ def render_pictures(scene, first=None, last=None):
     image = scene.render.image_settings
     if hasattr(image, "media_type"):
         image.media_type = "MULTI_LAYER_IMAGE"
+        image.use_exr_interleave = True  # 5.0 and 5.1 need this for oblong pixels
     assign(image, file_format="OPEN_EXR_MULTILAYER", color_depth="32", views_format="INDIVIDUAL")
     if scene.rigidbody_world:  # a render does not simulate
         bpy.ops.ptcache.bake_all()

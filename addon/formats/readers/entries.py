@@ -69,7 +69,7 @@ def printed_slack(tokens: list[str]) -> Array:
 def _without_float32_noise(token: str) -> str:
     """A float32 that was rounded to 0.83 prints as 0.8299999833106995."""
     value = float(token)
-    short = f"{value:.6g}"
+    short = f"{value:.7g}"
     return short if 0 < abs(float(short) - value) <= FLOAT32_EPSILON * abs(value) else token
 
 
