@@ -37,10 +37,10 @@ def active_camera(scene: Any) -> Any:
     if camera is not None and camera.type == "CAMERA":
         return camera
     cause = f"films through {camera.name!r}, which is no camera" if camera else "has no camera"
-    if cameras := scene_cameras(scene):
-        cause += "" if camera else " that is active"
-        raise GlcamError(f"scene {scene.name!r} {cause}; {existing(cameras)}")
-    raise GlcamError(f"scene {scene.name!r} {cause}; add one")
+    cameras = scene_cameras(scene)
+    if cameras and not camera:
+        cause += " that is active"
+    raise GlcamError(f"scene {scene.name!r} {cause}; {existing(cameras)}")
 
 
 def rendered_eyes(scene: Any) -> tuple[str, ...]:

@@ -77,14 +77,16 @@ def read_and_verify(
     """Read the cameras as `export` does, and check them frame by frame in the whole scene."""
     if not 0 <= tolerance_px < np.inf:
         raise GlcamError(f"the tolerance {tolerance_px:g} is not a number of pixels; use 0 or more")
-    verdicts = [Verdict(tolerance_px)]
+    verdict = Verdict(tolerance_px)
 
     def compare(camera: Camera, evaluated: Any, graph: Any) -> None:
-        verdicts.append(check_matrices(camera, evaluated, graph, read_film(scene)))
+        nonlocal verdict
+        verdict = verdict.worst(check_matrices(camera, evaluated, graph, read_film(scene)))
 
     with staged(scene, choice) as stage:
         samples = yield from sample_frames(stage)
-        centers, pictures = samples.cameras(MONO), iter(samples.shot())
+        centers = samples.cameras(MONO)
+        pictures = iter(samples.shot() if render else ())
         if samples.eyes is not MONO and not render:
             warn("calc_matrix_camera knows nothing of stereo; --render also checks the two eyes")
         referee = RenderReferee(stage) if render else None
@@ -96,10 +98,9 @@ def read_and_verify(
                 stage.evaluate(ob, partial(compare, centers[row]))
                 row += 1
                 if referee:
-                    verdicts += [referee.check(ob, next(pictures)) for _ in samples.eyes]
-            while len(verdicts) > 1:
-                verdicts[0] = verdicts[0].worst(verdicts.pop())
-    return samples, verdicts[0]
+                    for _ in samples.eyes:
+                        verdict = verdict.worst(referee.check(ob, next(pictures)))
+    return samples, verdict
 
 
 def check_matrices(camera: Camera, evaluated: Any, depsgraph: Any, film: Film) -> Verdict:

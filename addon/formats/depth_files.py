@@ -57,8 +57,10 @@ def write_depth(
         image = np.rint(image.astype(float) * PNG_STEPS).astype(np.uint16)
 
     near, far = encoding.near_far(camera)
-    clamped = int(((depth < near) | ((depth > far) & np.isfinite(depth))).sum())
-    if encoding.range and clamped:
+    clamped = 0
+    if encoding.range:
+        clamped = int(((depth < near) | ((depth > far) & np.isfinite(depth))).sum())
+    if clamped:
         warn(f"depth outside the range {near:g} to {far:g} was clamped; --range auto holds it all")
     with replacing(*files.paths) as drafts:
         write_image(drafts[0], kind, image, _exr_matrices(camera) if camera_is_known else {})
@@ -73,7 +75,7 @@ def write_depth(
             "near": near,
             "far": far if far < np.inf else "inf",
             "range": encoding.range,
-            "clamped_pixels": clamped if encoding.range else 0,
+            "clamped_pixels": clamped,
             "sha256": checksum(drafts[0]),
             **({"points_sha256": checksum(drafts[1])} if files.points else {}),
             **about,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 from ..core.camera import Camera
 from ..core.conventions import Convention
 from ..core.diagnose import Diagnosis, Finding, Picture, diagnose
+from ..core.pipeline import TOLERANCE_PX
 from ..core.settings import Film, Lens
 from .readers import Given
 from .report import number
@@ -152,13 +153,13 @@ def explain(
     name = repr(camera.name) + (f" ({camera.eye} eye)" if camera.eye else "")
     if result.match:
         headline = f"This is the projection of {name}"
-        if (result.error_px or 0) > 0.01:
+        if (result.error_px or 0) > TOLERANCE_PX:
             headline += (
                 f", to the digits printed (their rounding is worth {result.error_px:.2g} px)"
             )
     else:
         headline = f"This is not the projection of {name}"
-        if (result.error_px or 0) > 0.01:
+        if (result.error_px or 0) > TOLERANCE_PX:
             headline += f": it is up to {_pixels(result.error_px or 0)} off"
 
     causes = [_cause(finding) for finding in result.findings]

@@ -33,7 +33,7 @@ def choice_property(name: str, description: str, rows: Any, **options: Any) -> A
 
 def switch(name: str, description: str, default: bool = False) -> Any:
     return BoolProperty(
-        name=name, description=description, default=default, options=set(), update=_redraw
+        name=name, description=description, default=default, options=set(), update=redraw
     )
 
 
@@ -50,7 +50,7 @@ def path_property(description: str, default: str = "", **options: Any) -> Any:
     )
 
 
-def _redraw(_: Any, context: Any) -> None:
+def redraw(_: Any, context: Any) -> None:
     for area in context.screen.areas if context.screen else ():
         area.tag_redraw()
 
@@ -138,7 +138,7 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
         min=1,
         max=256,
         options=set(),
-        update=_redraw,
+        update=redraw,
     )
     inspect: choice_property(
         "Point",

@@ -7,6 +7,7 @@ import bpy
 
 from ..core.errors import GlcamError, collect_warnings
 from ..core.jobs import Job, finish
+from .properties import redraw
 
 NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
 BUSY_SECONDS = 0.1  # how long to work before the window gets its turn
@@ -107,5 +108,4 @@ class JobOperator:
         status = JobOperator.status
         if context.workspace:
             context.workspace.status_text_set(f"{status}. Esc to stop" if status else None)
-        for area in context.screen.areas if context.screen else ():
-            area.tag_redraw()
+        redraw(None, context)
