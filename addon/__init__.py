@@ -4,7 +4,11 @@ Importing this package loads neither bpy nor numpy; the functions of `api` load 
 """
 
 from importlib import import_module
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:  # so that editors see what __getattr__ loads
+    from .api import export, import_cameras, read_camera, read_shot, render_depth, verify
+    from .core.errors import GlcamError, GlcamWarning
 
 __version__ = "0.1.0"
 

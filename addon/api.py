@@ -1,17 +1,19 @@
 """The Python interface to a scene. docs/python.md lists it; `glcam` re-exports it.
 
 Every function that reads a scene takes the keywords that choose pictures: `camera`, `all_cameras`,
-`frames`, `resolution` and `view_layer`.
+`frames`, `resolution` and `view_layer`. They are spelled out each time, so that editors offer them.
 """
 
 from os import PathLike
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
+
+from bpy.types import Scene
 
 from .blender import apply, bake, depth
 from .blender import export as exporting
 from .blender import verify as verifying
-from .blender.stage import Choice
+from .blender.stage import Choice, Frames, Size
 from .core.camera import Camera, Shot
 from .core.conventions import OPENGL, Convention
 from .core.depth_kinds import Encoding
@@ -29,42 +31,74 @@ def _convention(convention: Convention | str) -> Convention:
     return Convention(convention) if isinstance(convention, str) else convention
 
 
-def read_shot(scene: Any, **which: Any) -> Shot:
+def read_shot(
+    scene: Scene,
+    *,
+    camera: str | None = None,
+    all_cameras: bool = False,
+    frames: Frames | None = None,
+    resolution: Size | None = None,
+    view_layer: str | None = None,
+) -> Shot:
     """The cameras of the chosen frames, as arrays."""
-    return finish(bake.bake(scene, Choice(**which)))
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
+    return finish(bake.bake(scene, choice))
 
 
-def read_camera(scene: Any, **which: Any) -> Camera:
+def read_camera(
+    scene: Scene,
+    *,
+    camera: str | None = None,
+    all_cameras: bool = False,
+    frames: Frames | None = None,
+    resolution: Size | None = None,
+    view_layer: str | None = None,
+) -> Camera:
     """The one camera that the keywords choose: by default the active one, at the current frame."""
-    shot = read_shot(scene, **which)
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
+    shot = finish(bake.bake(scene, choice))
     if len(shot) > 1:
         raise GlcamError(f"that is {len(shot)} cameras (frames or eyes); use read_shot")
     return shot[0]
 
 
 def verify(
-    scene: Any, *, render: bool = False, tolerance_px: float = TOLERANCE_PX, **which: Any
+    scene: Scene,
+    *,
+    render: bool = False,
+    tolerance_px: float = TOLERANCE_PX,
+    camera: str | None = None,
+    all_cameras: bool = False,
+    frames: Frames | None = None,
+    resolution: Size | None = None,
+    view_layer: str | None = None,
 ) -> verifying.Verdict:
     """Compare with `calc_matrix_camera`, and with a real render if `render` is set."""
-    return finish(verifying.read_and_verify(scene, Choice(**which), render, tolerance_px))[1]
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
+    return finish(verifying.read_and_verify(scene, choice, render, tolerance_px))[1]
 
 
 def export(
-    scene: Any,
+    scene: Scene,
     path: PathName,
     *,
     format: str | None = None,
     convention: Convention | str = OPENGL,
     depth_images: PathName | None = None,
-    **which: Any,
+    camera: str | None = None,
+    all_cameras: bool = False,
+    frames: Frames | None = None,
+    resolution: Size | None = None,
+    view_layer: str | None = None,
 ) -> Shot:
     """Write the cameras in `format`, or in the one that goes with the suffix of `path`."""
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
     options = Options(_convention(convention), Path(depth_images) if depth_images else None)
-    return finish(exporting.export(scene, Choice(**which), Path(path), format, options))
+    return finish(exporting.export(scene, choice, Path(path), format, options))
 
 
 def render_depth(
-    scene: Any,
+    scene: Scene,
     path: PathName,
     *,
     kind: str = "linear",
@@ -73,9 +107,14 @@ def render_depth(
     engine: str = "cycles",
     points: PathName | None = None,
     resume: bool = False,
-    **which: Any,
+    camera: str | None = None,
+    all_cameras: bool = False,
+    frames: Frames | None = None,
+    resolution: Size | None = None,
+    view_layer: str | None = None,
 ) -> list[Path]:
     """Write depth images with their sidecars, and return the images written."""
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
     is_auto = isinstance(range, str)
     if is_auto and range != "auto":
         raise GlcamError(f"range takes (near, far) or 'auto', not {range!r}")
@@ -83,16 +122,21 @@ def render_depth(
     encoding = Encoding(kind, _convention(convention), ends)
     cloud = Path(points) if points else None
     request = depth.DepthRequest(Path(path), encoding, is_auto, engine, cloud, resume)
-    return finish(depth.render_depth(scene, Choice(**which), request)).written
+    return finish(depth.render_depth(scene, choice, request)).written
 
 
 def import_cameras(
-    scene: Any, path: PathName, *, separate: bool = False, **lacking: Any
+    scene: Scene,
+    path: PathName,
+    *,
+    separate: bool = False,
+    resolution: Size | None = None,
+    pixel_origin: Literal["corner", "center"] | None = None,
+    near: float | None = None,
+    far: float | None = None,
+    convention: str | None = None,
+    reversed_z: bool = False,
 ) -> apply.Imported:
-    """Add the cameras of a file or COLMAP folder to `scene`.
-
-    The keywords are `resolution`, `pixel_origin`, `near`, `far`, `convention` and `reversed_z`.
-    """
-    return finish(
-        apply.add_cameras(scene, read_cameras(Path(path), Hints(**lacking)).shot, separate)
-    )
+    """Add the cameras of a file or COLMAP folder to `scene`."""
+    hints = Hints(resolution, pixel_origin, near, far, convention, reversed_z)
+    return finish(apply.add_cameras(scene, read_cameras(Path(path), hints).shot, separate))

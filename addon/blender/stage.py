@@ -19,6 +19,9 @@ from .compat import evaluated_layer
 from .probe import in_render
 from .read import Samples, active_camera, read_film, scene_cameras
 
+Frames = str | int | Sequence[int]
+Size = tuple[int, int]
+
 
 @dataclass(frozen=True)
 class Choice:
@@ -26,8 +29,8 @@ class Choice:
 
     camera: str | None = None
     all_cameras: bool = False
-    frames: str | int | Sequence[int] | None = None
-    resolution: tuple[int, int] | None = None
+    frames: Frames | None = None
+    resolution: Size | None = None
     view_layer: str | None = None
 
 
