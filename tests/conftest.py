@@ -6,16 +6,17 @@ from typing import NamedTuple
 os.environ["BLENDER_USER_RESOURCES"] = tempfile.mkdtemp(prefix="glcam-tests-")
 
 import bpy
+import hypothesis
 import pytest
-from hypothesis import settings
 
+import glcam
 from glcam.blender.compat import load_openimageio
 from glcam.cli import main
 from support.scenes import new_scene
 
 load_openimageio()
-settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
-settings.load_profile("seeded")
+hypothesis.settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+hypothesis.settings.load_profile("seeded")
 
 HANDLERS = ("frame_change_pre", "frame_change_post", "render_pre", "render_init", "render_post")
 
@@ -56,6 +57,14 @@ def cli(capsys, tmp_path, monkeypatch):
         return Result(status, *capsys.readouterr())
 
     return run
+
+
+@pytest.fixture
+def settings(scene, cli):
+    """The panel's settings, with the add-on enabled."""
+    glcam.register()
+    yield scene.glcam
+    glcam.unregister()
 
 
 @pytest.fixture(scope="session")

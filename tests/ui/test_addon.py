@@ -21,13 +21,6 @@ from support.snapshot import differences, snapshot
 SOURCE = "\n".join(path.read_text() for path in (ROOT / "addon/ui").glob("*.py"))
 
 
-@pytest.fixture
-def settings(scene, cli):
-    glcam.register()
-    yield scene.glcam
-    glcam.unregister()
-
-
 def own_properties(cls):
     is_operator = issubclass(cls, bpy.types.Operator)
     rna = getattr(bpy.ops.glcam, cls.bl_idname[6:]).get_rna_type() if is_operator else cls.bl_rna

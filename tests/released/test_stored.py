@@ -1,0 +1,68 @@
+"""Files of each released version still read. Add to stored/, and never change what is there."""
+
+import shutil
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+
+from glcam.formats.readers import read_cameras
+from glcam.formats.readers.hints import Hints
+
+STORED = Path(__file__).with_name("stored")
+
+
+@pytest.mark.parametrize("name", ["camera-1.json", "camera-1.csv", "window-1.npy.json"])
+def test_version_1_documents(name):
+    camera = read_cameras(STORED / name, Hints()).shot[0]
+    assert (camera.name, camera.width, camera.height) == ("Camera", 4, 4)
+    assert camera.K[0] == pytest.approx((4 * 50 / 36, 0, 2))
+    assert camera.world_from_eye[:3, 3] == pytest.approx((5.273681, -9.653408, 4))
+
+
+def test_version_1_sidecar(cli):
+    shutil.copy(STORED / "window-1.npy.json", "buffer.npy.json")
+    np.save("buffer.npy", np.full((4, 4), 0.5))
+    assert cli("linearize", "buffer.npy", "-o", "z.npy", "--json").json["visible"][
+        0
+    ] == pytest.approx(0.2)
+
+
+def test_version_1_settings(settings):
+    bpy.ops.wm.open_mainfile(filepath=str(STORED / "scene-1.blend"))
+    saved = {
+        "convention": "webgpu",
+        "reversed_z": True,
+        "infinite_far": True,
+        "frames": "CUSTOM",
+        "frame_list": "1..2",
+        "all_cameras": True,
+        "format": "usd",
+        "export_path": "//out/a.usda",
+        "link_depth": True,
+        "depth_kind": "inverse",
+        "depth_range": "CUSTOM",
+        "depth_near": 2,
+        "depth_far": 32,
+        "depth_engine": "workbench",
+        "depth_path": "//z/##.tif",
+        "depth_points": True,
+        "depth_resume": True,
+        "fighting_gap": 0.5,
+        "show_plot": True,
+        "show_frustum": True,
+        "slices": 7,
+        "inspect": "OBJECT",
+    }
+    opened = bpy.context.scene.glcam
+    assert {name: getattr(opened, name) for name in saved} == saved
+    assert opened.object_point[:] == (1, 2, 3)
+
+
+def test_a_version_1_sequence_resumes(cli):
+    shutil.copytree(STORED / "begun-1", "z")
+    depth = "depth", STORED / "scene-1.blend", "-o", "z/#.npy", "--frames", "1,2", "--resume"
+    result = cli(*depth, "--json").json
+    assert (result["skipped"], result["files"]) == (["z/1.npy"], ["z/2.npy"])
+    assert np.array_equal(np.load("z/1.npy"), np.load("z/2.npy"))
