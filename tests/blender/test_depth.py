@@ -15,6 +15,7 @@ import glcam
 from glcam.blender.compat import can_cache_passes
 from glcam.blender.depth import DepthRequest, render_depth
 from glcam.blender.stage import Choice
+from support.nodes import add_file_output
 from support.programs import GLCAM, run
 from support.referee import render_picture
 from support.scenes import (
@@ -262,6 +263,15 @@ def test_the_users_render_result_survives(scene):
     depth_of(scene, resolution=(20, 20))
     bpy.data.images["Render Result"].save_render(str(Path("kept.png").absolute()))
     assert cv2.imread("kept.png").shape[:2] == (90, 160)
+
+
+def test_the_compositor_does_not_save_our_render_over_the_users(scene):
+    add_file_output(scene, Path("composited").absolute())
+    depth_of(scene)
+    glcam.verify(scene, render=True)
+    assert not list(Path().glob("composited*"))
+    earlier_render(scene, None)
+    assert list(Path().glob("composited*"))
 
 
 def test_handlers_that_save_a_finished_render_do_not_get_ours(scene):

@@ -16,13 +16,14 @@ from distributed import Client
 from support.programs import GLCAM, environment
 from support.referee import add_room
 from support.rigs import keyframes
-from support.scenes import configure, save
+from support.scenes import add_camera, configure, save
 
 
 @pytest.fixture
 def blend(scene, cli):
     keyframes(configure(scene, resolution_x=320, resolution_y=180))
     add_room(scene)
+    add_camera(scene, "Other")
     return save(Path("shot.blend").absolute())
 
 
@@ -82,6 +83,7 @@ def test_processes_share_a_folder_but_not_settings(blend, cli):
         "other settings", "kind linear, now distance"
     )
     assert cli(*depth, "4", "--resolution", "8x8").refused("resolution")
+    assert cli(*depth, "4", "--camera", "Other").refused("other settings", "camera")
     bpy.context.scene.objects["Room"].scale.x = 0.9
     save(edited := Path("edited.blend").absolute())
     assert cli("depth", edited, *depth[2:], "4").refused("another version of the .blend")
@@ -115,7 +117,8 @@ def test_a_cluster_that_loses_a_worker_gives_the_same_frames(blend, cli):
     port, dask = free_port(), [sys.executable, "-m", "dask"]
     address, local = f"tcp://127.0.0.1:{port}", ["--host", "127.0.0.1", "--no-dashboard"]
     local += ["--dashboard-address", "127.0.0.1:0"]
-    depth = "depth", blend, "--frames", "1..16"
+    depth = "depth", blend, "--frames", "1..16", "--kind", "window", "--convention", "metal"
+    depth += "--reversed-z", "--infinite-far", "--camera", "Camera", "--resolution", "300x200"
     with ExitStack() as stack:
         start(stack, *dask, "scheduler", "--port", port, *local)
         worker = *dask, "worker", address, "--nthreads", 1, "--no-nanny", *local

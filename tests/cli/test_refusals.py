@@ -5,6 +5,7 @@ import bpy
 import pytest
 
 from support.programs import GLCAM, run
+from support.rigs import linked_from_a_library
 from support.scenes import add_camera, add_object, assign, configure, save
 
 FAULTS = {
@@ -114,6 +115,16 @@ def test_outputs_that_must_not_be_written(scene, cli):
     assert cli("export", "-o", "x" * 300 + ".json").refused("cannot write")
     assert cli("depth", "-o", "folder.exr").refused("a folder")
     assert blend.read_bytes() == before
+
+
+def test_a_linked_library_is_an_input(scene, cli):
+    linked_from_a_library(scene)
+    library = Path(bpy.data.libraries[0].filepath)
+    before = library.read_bytes()
+    Path("K.txt").write_text("gluPerspective(40, 1.5, 0.1, 100)")
+    assert cli("export", "-o", library, "--format", "json").refused("is an input")
+    assert cli("import", "K.txt", "-o", library).refused("is an input")
+    assert library.read_bytes() == before
 
 
 def test_a_blocked_driver_is_named_with_the_flag(scene, tmp_path):

@@ -4,6 +4,7 @@ import tempfile
 
 import bpy
 
+from .nodes import add_geometry_nodes, feed, node
 from .scenes import add_camera, add_object, add_wall, animate, assign
 from .shots import cut_and_zoom
 
@@ -181,3 +182,23 @@ def render_only_modifier(scene):
 @whole_scene("another in a render")
 def path_with_render_resolution(scene):
     assign(follow_path(scene), resolution_u=2, render_resolution_u=24)
+
+
+@whole_scene("Python driver")
+def python_driver(scene):
+    bpy.context.preferences.filepaths.use_scripts_auto_execute = True
+    drive(scene.camera, "location", 0, "abs(bpy.context.scene.frame_current - 3) / 2")
+
+
+@whole_scene("geometry nodes")
+def nodes_that_tell_a_render_from_the_viewport(scene):
+    tree, start, end = add_geometry_nodes(ride_vertex(scene))
+    time, viewport = (node(tree, f"GeometryNode{k}") for k in ("InputSceneTime", "IsViewport"))
+    offset = node(tree, "ShaderNodeCombineXYZ", {"X": time.outputs["Frame"], "Y": viewport})
+    feed(end, node(tree, "GeometryNodeSetPosition", {"Geometry": start, "Offset": offset}))
+
+
+@whole_scene("another in a render")
+def render_subdivision(scene):
+    wall = animate(ride_vertex(scene), "location", f1=(0, 0, 0), f5=(1, 0, 0))
+    assign(wall.modifiers.new("Smooth", "SUBSURF"), levels=0, render_levels=2)
