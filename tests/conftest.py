@@ -1,5 +1,7 @@
+import atexit
 import json
 import os
+import sys
 import tempfile
 from typing import NamedTuple
 
@@ -72,3 +74,9 @@ def gl():
     from support.opengl import context
 
     return context()
+
+
+def pytest_sessionfinish(session, exitstatus):
+    """The wheel can hang in Python's shutdown while a failed test's frames hold Blender's data."""
+    if exitstatus and not hasattr(session.config, "workerinput"):
+        atexit.register(lambda: (sys.stdout.flush(), os._exit(exitstatus)))
