@@ -10,16 +10,19 @@ from typing import Literal
 
 from bpy.types import Scene
 
-from .blender import apply, bake, depth
-from .blender import export as exporting
-from .blender import verify as verifying
-from .blender.stage import Choice, Frames, Size
+from .blender.jobs.bake_shot import bake
+from .blender.jobs.export_cameras import export_cameras
+from .blender.jobs.import_cameras import Imported, add_cameras
+from .blender.jobs.render_depth import DepthRequest
+from .blender.jobs.render_depth import render_depth as depth_job
+from .blender.jobs.verify_cameras import Verdict, read_and_verify
+from .blender.scene.stage import Choice, Frames, Size
 from .core.camera import Camera, Shot
 from .core.conventions import OPENGL, Convention
 from .core.depth_kinds import Encoding
 from .core.errors import GlcamError
-from .core.jobs import finish
 from .core.pipeline import TOLERANCE_PX
+from .core.progress import finish
 from .formats.readers import read_cameras
 from .formats.readers.hints import Hints
 from .formats.writers.options import Options
@@ -42,7 +45,7 @@ def read_shot(
 ) -> Shot:
     """The cameras of the chosen frames, as arrays."""
     choice = Choice(camera, all_cameras, frames, resolution, view_layer)
-    return finish(bake.bake(scene, choice))
+    return finish(bake(scene, choice))
 
 
 def read_camera(
@@ -56,7 +59,7 @@ def read_camera(
 ) -> Camera:
     """The one camera that the keywords choose: by default the active one, at the current frame."""
     choice = Choice(camera, all_cameras, frames, resolution, view_layer)
-    shot = finish(bake.bake(scene, choice))
+    shot = finish(bake(scene, choice))
     if len(shot) > 1:
         raise GlcamError(f"that is {len(shot)} cameras (frames or eyes); use read_shot")
     return shot[0]
@@ -72,10 +75,10 @@ def verify(
     frames: Frames | None = None,
     resolution: Size | None = None,
     view_layer: str | None = None,
-) -> verifying.Verdict:
+) -> Verdict:
     """Compare with `calc_matrix_camera`, and with a real render if `render` is set."""
     choice = Choice(camera, all_cameras, frames, resolution, view_layer)
-    return finish(verifying.read_and_verify(scene, choice, render, tolerance_px))[1]
+    return finish(read_and_verify(scene, choice, render, tolerance_px))[1]
 
 
 def export(
@@ -94,7 +97,7 @@ def export(
     """Write the cameras in `format`, or in the one that goes with the suffix of `path`."""
     choice = Choice(camera, all_cameras, frames, resolution, view_layer)
     options = Options(_convention(convention), Path(depth_images) if depth_images else None)
-    return finish(exporting.export(scene, choice, Path(path), format, options))
+    return finish(export_cameras(scene, choice, Path(path), format, options))
 
 
 def render_depth(
@@ -121,8 +124,8 @@ def render_depth(
     ends = None if range is None or is_auto else (float(range[0]), float(range[1]))
     encoding = Encoding(kind, _convention(convention), ends)
     cloud = Path(points) if points else None
-    request = depth.DepthRequest(Path(path), encoding, is_auto, engine, cloud, resume)
-    return finish(depth.render_depth(scene, choice, request)).written
+    request = DepthRequest(Path(path), encoding, is_auto, engine, cloud, resume)
+    return finish(depth_job(scene, choice, request)).written
 
 
 def import_cameras(
@@ -136,7 +139,7 @@ def import_cameras(
     far: float | None = None,
     convention: str | None = None,
     reversed_z: bool = False,
-) -> apply.Imported:
+) -> Imported:
     """Add the cameras of a file or COLMAP folder to `scene`."""
     hints = Hints(resolution, pixel_origin, near, far, convention, reversed_z)
-    return finish(apply.add_cameras(scene, read_cameras(Path(path), hints).shot, separate))
+    return finish(add_cameras(scene, read_cameras(Path(path), hints).shot, separate))

@@ -4,9 +4,9 @@ import bpy
 from bpy_extras.object_utils import world_to_camera_view
 from common import best_time, moving_camera, say, title
 
-from glcam.blender.geometry import measure
-from glcam.blender.stage import Choice
-from glcam.core.jobs import finish
+from glcam.blender.jobs.measure_objects import measure
+from glcam.blender.scene.stage import Choice
+from glcam.core.progress import finish
 
 title("Clipping a floor of a million triangles that runs behind the camera")
 scene = moving_camera(2)

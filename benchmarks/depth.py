@@ -11,7 +11,7 @@ import numpy as np
 from common import best_time, in_new_process, moving_camera, peak_megabytes, say, title
 
 import glcam
-from glcam.formats.images import read_channels
+from glcam.files.images import read_channels
 
 FRAMES = 10
 

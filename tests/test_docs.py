@@ -8,10 +8,10 @@ import pytest
 
 import glcam
 import glcam.core
-from glcam.blender.demo import demo_scene
+from glcam.blender.scene.demo import demo_scene
 from glcam.cli.arguments import COMMANDS
-from glcam.formats.diagnosis import WORDS
 from glcam.formats.writers import FORMATS
+from glcam.reports.diagnosis import WORDS
 from glcam.ui import CLASSES
 from support.programs import ROOT, environment, need, run
 from support.scenes import configure, save

@@ -14,7 +14,7 @@ sys.path[:0] = [str(ROOT / "tests"), str(ROOT / "examples")]
 
 def frustum_figure():
     from glcam.core import Frustum, eye_depth_from_window
-    from glcam.formats.plot import COLORS, INK, Figure, Label, Line
+    from glcam.reports.plot import COLORS, INK, Figure, Label, Line
 
     frustum, figure = Frustum(-1, 1, -0.08, 0.16, 1, 10), Figure(740, 250)
 
@@ -60,7 +60,7 @@ def pose_for_screenshot():
 
 if bpy.app.background:
     from glcam.core import Frustum
-    from glcam.formats.plot import precision_figure
+    from glcam.reports.plot import precision_figure
     from support.programs import blender_in_a_window, run
 
     (ROOT / "docs/frustum.svg").write_text(frustum_figure().as_svg())

@@ -26,7 +26,7 @@ def load_openimageio() -> None:
     try:
         if "OpenImageIO" not in sys.modules and hasattr(bpy.utils, "expose_bundled_modules"):
             bpy.utils.expose_bundled_modules()
-        with suppress(ImportError):  # formats.images says what to install
+        with suppress(ImportError):  # files.images says what to install
             import_module("OpenImageIO")
     finally:
         sys.path[:] = path

@@ -9,10 +9,10 @@ from concurrent.futures import CancelledError
 from pathlib import Path
 from typing import Any
 
-from ..blender.depth import DepthRequest, DepthResult, fitted_range
+from ..blender.jobs.render_depth import DepthRequest, DepthResult, fitted_range
 from ..core.errors import GlcamError, warn
-from ..core.jobs import Job, Progress
-from ..formats.names import numbered
+from ..core.progress import Job, Progress
+from ..files.names import numbered
 from .console import Console
 
 CONNECT_SECONDS = 5

@@ -19,7 +19,7 @@ from contextlib import (
 )
 from typing import Any
 
-from ..core.jobs import Job, Progress, T
+from ..core.progress import Job, Progress, T
 
 
 def printable(text: str) -> str:

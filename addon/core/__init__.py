@@ -2,7 +2,7 @@
 
 from .camera import Camera, Shot
 from .conventions import Convention
-from .depth import (
+from .depth_buffer import (
     eye_depth_from_ndc,
     eye_depth_from_window,
     ndc_depth_from_eye,

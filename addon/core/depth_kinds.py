@@ -8,7 +8,7 @@ import numpy as np
 from .arrays import Array, Values
 from .camera import Camera
 from .conventions import OPENGL, Convention
-from .depth import eye_depth_from_window, window_depth_from_eye
+from .depth_buffer import eye_depth_from_window, window_depth_from_eye
 from .errors import GlcamError
 from .frustum import Frustum
 from .pipeline import pixel_centers, ray_stretch

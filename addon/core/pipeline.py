@@ -7,7 +7,7 @@ import numpy as np
 from .arrays import FLOAT32_EPSILON, Array, Values, any_of, components, floats, transform, vector
 from .camera import Camera
 from .conventions import OPENGL, Convention
-from .depth import window_depth_from_ndc
+from .depth_buffer import window_depth_from_ndc
 
 TOLERANCE_PX = 0.01  # what "the same pixel" means throughout
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from .arrays import Array, Values, floats
 from .conventions import Convention
-from .depth import eye_depth_from_window, window_depth_from_eye
+from .depth_buffer import eye_depth_from_window, window_depth_from_eye
 from .frustum import Frustum
 
 

@@ -1,1 +1,1 @@
-"""Text and files, in and out. No Blender."""
+"""Cameras in and out: the camera document, `readers` and `writers`. No Blender."""

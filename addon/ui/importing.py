@@ -5,14 +5,14 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty, FloatProperty, IntVectorProperty
 
-from ..blender.apply import add_cameras
+from ..blender.jobs.import_cameras import add_cameras
 from ..core.conventions import APIS
 from ..core.errors import GlcamError
-from ..core.jobs import Job
-from ..formats.diagnosis import Report, explain
+from ..core.progress import Job
 from ..formats.readers import read_cameras, read_projection
 from ..formats.readers.hints import Hints
-from ..formats.report import import_summary
+from ..reports.camera_text import import_summary
+from ..reports.diagnosis import Report, explain
 from .live import live
 from .properties import ONCE, choice_property, path_property, real_path
 from .running import JobOperator, sentence

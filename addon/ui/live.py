@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..blender.read import MONO, Samples, read_live
-from ..blender.verify import check_matrices
+from ..blender.jobs.verify_cameras import check_matrices
+from ..blender.scene.read import MONO, Samples, read_live
 from .properties import chosen_convention
 
 T = TypeVar("T")

@@ -5,20 +5,21 @@ from typing import Any
 import bpy
 from bpy.props import BoolProperty
 
-from ..blender.bake import bake
-from ..blender.clip_range import apply_clip_ranges, fit_clip_ranges
-from ..blender.depth import DepthRequest, render_depth
-from ..blender.export import export
-from ..blender.geometry import measure
-from ..blender.stage import Choice
-from ..blender.verify import read_and_verify
+from ..blender.jobs.bake_shot import bake
+from ..blender.jobs.export_cameras import export_cameras
+from ..blender.jobs.fit_clip_range import apply_clip_ranges, fit_clip_ranges
+from ..blender.jobs.measure_objects import measure
+from ..blender.jobs.render_depth import DepthRequest, render_depth
+from ..blender.jobs.verify_cameras import read_and_verify
+from ..blender.scene.stage import Choice
 from ..core.conventions import OPENGL
 from ..core.depth_kinds import KINDS, Encoding
 from ..core.errors import GlcamError
-from ..core.jobs import Job
-from ..formats import report, writers
-from ..formats.precision_report import fit_text
+from ..core.progress import Job
+from ..formats import writers
 from ..formats.writers.options import Options
+from ..reports import camera_text
+from ..reports.precision_text import fit_text
 from .live import live
 from .preview import show_depth
 from .properties import (
@@ -102,7 +103,7 @@ class GLCAM_OT_export(JobOperator, bpy.types.Operator):
         path = real_path(self.filepath or settings.export_path)
         format = writers.format_for(path) if self.format == "AUTO" else self.format
         options = _export_options(settings, format)
-        yield from export(context.scene, chosen_pictures(settings), path, format, options)
+        yield from export_cameras(context.scene, chosen_pictures(settings), path, format, options)
         return f"Exported {path}"
 
 
@@ -138,7 +139,7 @@ class GLCAM_OT_copy(JobOperator, bpy.types.Operator):
             now = live(context)
             matrix = now.camera.view(now.convention) if self.what == "VIEW" else now.projection
             rows = "[" + ",\n ".join(map(str, matrix.tolist())) + "]"
-            text = report.gl_calls(now.camera.frustum)[0] if self.what == "CALL" else rows
+            text = camera_text.gl_calls(now.camera.frustum)[0] if self.what == "CALL" else rows
         context.window_manager.clipboard = text
         return "Copied to the clipboard"
 
@@ -195,7 +196,7 @@ class GLCAM_OT_measure_object(JobOperator, bpy.types.Operator):
         (_, extent), *_ = yield from measure(context.scene, Choice(), name)
         if extent is None:
             return f"{name} is outside the frustum"
-        return ". ".join(f"{label}: {value}" for label, value in report.extent_rows(extent))
+        return ". ".join(f"{label}: {value}" for label, value in camera_text.extent_rows(extent))
 
 
 CLASSES = (

@@ -11,10 +11,10 @@ from gpu_extras.batch import batch_for_shader
 from ..blender.compat import FILL_SHADER, LINE_SHADER
 from ..core.arrays import Array
 from ..core.camera import Camera
-from ..core.depth import eye_depth_from_window
+from ..core.depth_buffer import eye_depth_from_window
 from ..core.errors import GlcamError
 from ..core.pipeline import unproject
-from ..formats import plot
+from ..reports import plot
 from .live import Live, live, remember
 
 EDGE_COLOR, SLICE_COLOR, PLANE_COLOR = (1, 0.7, 0.2, 0.9), (0.3, 0.7, 1, 0.8), (1, 0.7, 0.2, 0.07)

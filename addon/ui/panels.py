@@ -5,13 +5,13 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..blender.blendfile import blocked_script_warning
+from ..blender.scene.blendfile import blocked_script_warning
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
 from ..core.pipeline import Stages, project
-from ..formats import report
-from ..formats.precision_report import fighting_rows, precision_data
 from ..formats.writers import FORMATS
+from ..reports import camera_text
+from ..reports.precision_text import fighting_rows, precision_data
 from .live import Live, live, remember
 from .running import JobOperator, sentence
 from .widgets import draw_heading, draw_numbers, draw_pictures, draw_rows, draw_text, room
@@ -101,8 +101,8 @@ class GLCAM_PT_matrices(CameraPanel, bpy.types.Panel):
             "matrices",
             now,
             lambda: (
-                report.settings_rows(now.lens, now.film),
-                report.frustum_rows(camera.frustum, 5),
+                camera_text.settings_rows(now.lens, now.film),
+                camera_text.frustum_rows(camera.frustum, 5),
                 camera.K,
             ),
         )
@@ -202,13 +202,13 @@ class GLCAM_PT_inspector(CameraPanel, bpy.types.Panel):
         def follow() -> tuple[Stages, str]:
             with np.errstate(all="ignore"):
                 stages = project(now.camera, point, now.convention, model)
-            return stages, report.why_clipped(stages, now.convention)
+            return stages, camera_text.why_clipped(stages, now.convention)
 
         stages, cause = remember("point", (now, point, model), follow)
         verdict = f"Clipped: {cause}" if cause else "Inside the frustum"
         draw_text(layout, verdict, room(context), "X" if cause else "CHECKMARK")
         column = layout.column(align=True)
-        for name, values in zip(report.STAGE_NAMES, stages):
+        for name, values in zip(camera_text.STAGE_NAMES, stages):
             if np.isfinite(values).all():
                 column.label(text=name)
                 draw_numbers(column, values[None], room(context))

@@ -7,8 +7,8 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..formats.depth_files import DepthFiles
-from ..formats.images import read_image
+from ..files.depth_files import DepthFiles
+from ..files.images import read_image
 
 RANGE = "glcam_range"  # the custom property that marks our image, and holds its caption
 NO_HIT_COLOR = (0.03, 0.06, 0.14)

@@ -9,7 +9,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ..blender.compat import path_options
-from ..blender.stage import Choice
+from ..blender.scene.stage import Choice
 from ..core.conventions import APIS, Convention
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError

@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..core.errors import GlcamError, collect_warnings
-from ..core.jobs import Job, finish
+from ..core.progress import Job, finish
 from .properties import redraw
 
 NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import Any
 
 from ..core.arrays import Array
-from ..formats.report import Rows
+from ..reports.camera_text import Rows
 
 # Widths in pixels at interface scale 1. Labels neither wrap nor shrink, so text is fitted to them.
 LETTER, DIGIT, MARK, ICON, LABEL_PADDING, PANEL_PADDING = 5.9, 7.0, 4.8, 24, 8, 46

@@ -11,7 +11,7 @@ import yaml
 from pyglm import glm
 
 import glcam
-from glcam.blender.apply import add_cameras
+from glcam.blender.jobs.import_cameras import add_cameras
 from glcam.core import project
 from glcam.formats.readers import Hints, read_cameras
 from support.programs import GLCAM, run

@@ -2,7 +2,7 @@ import pytest
 
 from glcam import GlcamError
 from glcam.core.frames import parse_frames
-from glcam.core.jobs import Progress
+from glcam.core.progress import Progress
 
 
 @pytest.mark.parametrize(

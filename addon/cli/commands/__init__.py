@@ -12,7 +12,7 @@ from ...core.errors import warn
 from ..environment import load_blender
 
 if TYPE_CHECKING:
-    from ...blender.stage import Choice
+    from ...blender.scene.stage import Choice
 
 
 class Outcome(NamedTuple):
@@ -30,8 +30,8 @@ def open_scene(args: Namespace) -> tuple[Any, "Choice"]:
     has_own_file = load_blender()
     import bpy
 
-    from ...blender import blendfile, demo
-    from ...blender.stage import Choice
+    from ...blender.scene import blendfile, demo
+    from ...blender.scene.stage import Choice
 
     if args.file:
         blendfile.open_blend(args.file, args.enable_autoexec)

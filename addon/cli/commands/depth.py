@@ -11,11 +11,11 @@ def run(args: Namespace, console: Console) -> Outcome:
     is_auto, depth_range = _range(args)
     encoding = Encoding(args.kind, chosen_convention(args), depth_range)
     scene, choice = open_scene(args)
-    from ...blender.depth import DepthRequest, render_depth
+    from ...blender.jobs.render_depth import DepthRequest, render_depth
 
     request = DepthRequest(args.output, encoding, is_auto, args.engine, args.points, args.resume)
     if args.cluster:
-        from ...blender.stage import chosen_frames
+        from ...blender.scene.stage import chosen_frames
         from ..cluster import render_on_cluster
 
         job = render_on_cluster(args, chosen_frames(scene, choice), request, console)

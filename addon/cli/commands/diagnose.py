@@ -2,16 +2,16 @@ import textwrap
 from argparse import Namespace
 
 from ...core.errors import GlcamError
-from ...formats.diagnosis import explain
 from ...formats.readers import read_projection
-from ...formats.report import section
+from ...reports.camera_text import section
+from ...reports.diagnosis import explain
 from ..console import Console
 from . import Outcome, chosen_convention, open_scene
 
 
 def run(args: Namespace, console: Console) -> Outcome:
     scene, choice = open_scene(args)
-    from ...blender.bake import sample
+    from ...blender.jobs.bake_shot import sample
 
     samples, convention = console.follow(sample(scene, choice)), chosen_convention(args)
     if len(samples) > 1:

@@ -9,13 +9,13 @@ from . import Outcome, chosen_convention, open_scene
 
 def run(args: Namespace, console: Console) -> Outcome:
     scene, choice = open_scene(args)
-    from ...blender.bake import bake
-    from ...blender.export import export
+    from ...blender.jobs.bake_shot import bake
+    from ...blender.jobs.export_cameras import export_cameras
 
     options = Options(chosen_convention(args), args.depth_images)
     if args.output == "-":
         shot = console.follow(bake(scene, choice))
         return Outcome("", {}, raw=writers.as_text(shot, args.format or "json", options))
-    shot = console.follow(export(scene, choice, Path(args.output), args.format, options))
+    shot = console.follow(export_cameras(scene, choice, Path(args.output), args.format, options))
     count = f"{len(shot)} cameras" if len(shot) > 1 else "1 camera"
     return Outcome(f"Wrote {count} to {args.output}", {"file": args.output, "cameras": len(shot)})

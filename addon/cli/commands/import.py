@@ -1,10 +1,10 @@
 from argparse import Namespace
 
 from ...core.errors import GlcamError
-from ...formats import report
-from ...formats.files import check_output
+from ...files.atomic import check_output
 from ...formats.readers import read_cameras
 from ...formats.readers.hints import Hints
+from ...reports import camera_text
 from ..console import Console
 from ..environment import load_blender
 from . import Outcome
@@ -19,9 +19,9 @@ def run(args: Namespace, console: Console) -> Outcome:
     has_own_file = load_blender()
     import bpy
 
-    from ...blender import blendfile, demo
-    from ...blender.apply import add_cameras
-    from ...blender.read import read_film, read_lens
+    from ...blender.jobs.import_cameras import add_cameras
+    from ...blender.scene import blendfile, demo
+    from ...blender.scene.read import read_film, read_lens
 
     if args.into:
         blendfile.open_blend(args.into, args.enable_autoexec)
@@ -36,14 +36,12 @@ def run(args: Namespace, console: Console) -> Outcome:
     blendfile.save_copy(args.output)
 
     names = [ob.name for ob in result.objects]
-    rows = report.settings_rows(read_lens(result.objects[0].data), read_film(scene))
-    heading = (
-        f"Wrote {args.output}. {report.import_summary(what, names, len(shot), result.error_px)}"
-    )
+    rows = camera_text.settings_rows(read_lens(result.objects[0].data), read_film(scene))
+    heading = f"Wrote {args.output}. {camera_text.import_summary(what, names, len(shot), result.error_px)}"
     data = {
         "ok": result.ok,
         "error_px": result.error_px,
         "file": str(args.output),
         "cameras": names,
     }
-    return Outcome(report.section(heading, report.table_lines(rows)), data, result.ok)
+    return Outcome(camera_text.section(heading, camera_text.table_lines(rows)), data, result.ok)

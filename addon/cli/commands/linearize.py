@@ -1,8 +1,8 @@
 from argparse import Namespace
 from importlib.util import find_spec
 
-from ...formats.images import file_type
-from ...formats.linearize import Stated, linearize
+from ...blender.jobs.linearize_depth import Stated, linearize
+from ...files.images import file_type
 from ..console import Console
 from ..environment import load_blender
 from . import Outcome

@@ -1,18 +1,18 @@
 from argparse import Namespace
 
 from ...core.errors import GlcamError, warn
-from ...formats.files import check_output, write_files
-from ...formats.plot import precision_figure
-from ...formats.precision_report import fit_text, precision_data, precision_text
+from ...files.atomic import check_output, write_files
+from ...reports.plot import precision_figure
+from ...reports.precision_text import fit_text, precision_data, precision_text
 from ..console import Console
 from . import Outcome, open_scene
 
 
 def run(args: Namespace, console: Console) -> Outcome:
     scene, choice = open_scene(args)
-    from ...blender.bake import bake
-    from ...blender.blendfile import input_files
-    from ...blender.clip_range import fit_clip_ranges
+    from ...blender.jobs.bake_shot import bake
+    from ...blender.jobs.fit_clip_range import fit_clip_ranges
+    from ...blender.scene.blendfile import input_files
 
     if args.plot:
         check_output(args.plot, input_files())

@@ -8,11 +8,11 @@ from ...core.conventions import Convention
 from ...core.depth_kinds import KINDS, Encoding
 from ...core.errors import GlcamError
 from ...core.pipeline import project, unproject
-from ...formats import report
+from ...reports import camera_text
 from ..console import Console
 from . import Outcome, chosen_convention, open_scene
 
-Result = tuple[report.Rows, dict[str, Any]]
+Result = tuple[camera_text.Rows, dict[str, Any]]
 
 
 def run(args: Namespace, console: Console) -> Outcome:
@@ -21,8 +21,8 @@ def run(args: Namespace, console: Console) -> Outcome:
     if (args.pixel is None) != (args.depth is None):
         raise GlcamError("--pixel and --depth go together; give both")
     scene, choice = open_scene(args)
-    from ...blender.bake import bake
-    from ...blender.geometry import measure
+    from ...blender.jobs.bake_shot import bake
+    from ...blender.jobs.measure_objects import measure
 
     convention = chosen_convention(args)
     if args.object is not None:
@@ -34,7 +34,7 @@ def run(args: Namespace, console: Console) -> Outcome:
         results = [(camera, follow(args, camera, convention)) for camera in shot]
 
     text = "\n\n".join(
-        report.section(report.title(camera), report.table_lines(rows))
+        camera_text.section(camera_text.title(camera), camera_text.table_lines(rows))
         for camera, (rows, _) in results
     )
     entries = [
@@ -51,7 +51,7 @@ def _point(args: Namespace, camera: Camera, convention: Convention) -> Result:
         name: _finite(getattr(stages, name)) for name in ("world", "eye", "clip", "ndc", "pixel")
     }
     data.update(window_depth=_finite(stages.window[2]), inside=bool(stages.inside))
-    return report.stage_rows(stages, convention), data
+    return camera_text.stage_rows(stages, convention), data
 
 
 def _pixel(args: Namespace, camera: Camera, convention: Convention) -> Result:
@@ -63,14 +63,14 @@ def _pixel(args: Namespace, camera: Camera, convention: Convention) -> Result:
             f"the depth {depth:g} is no place in front of the camera; give one above 0"
         )
     world = unproject(camera, args.pixel, depth)
-    rows = [("Pixel", report.numbers(args.pixel)), ("Depth", report.number(depth))]
-    return [*rows, ("World", report.numbers(world))], {"world": _finite(world), "depth": depth}
+    rows = [("Pixel", camera_text.numbers(args.pixel)), ("Depth", camera_text.number(depth))]
+    return [*rows, ("World", camera_text.numbers(world))], {"world": _finite(world), "depth": depth}
 
 
 def _object(extent: Any) -> Result:
     if extent is None:
         return [("Box", "none: the object is outside the frustum")], {"box": None, "depth": None}
-    return report.extent_rows(extent), {"box": extent.box, "depth": extent.depth}
+    return camera_text.extent_rows(extent), {"box": extent.box, "depth": extent.depth}
 
 
 def _finite(values: Any) -> Any:

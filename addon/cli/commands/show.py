@@ -1,7 +1,7 @@
 from argparse import Namespace
 
-from ...formats import report
 from ...formats.document import as_document
+from ...reports import camera_text
 from ..console import Console
 from . import Outcome, chosen_convention, open_scene
 from .verify import verdict_data, verdict_text
@@ -9,7 +9,7 @@ from .verify import verdict_data, verdict_text
 
 def run(args: Namespace, console: Console) -> Outcome:
     scene, choice = open_scene(args)
-    from ...blender.verify import read_and_verify
+    from ...blender.jobs.verify_cameras import read_and_verify
 
     convention = chosen_convention(args)
     samples, verdict = console.follow(read_and_verify(scene, choice))
@@ -18,7 +18,7 @@ def run(args: Namespace, console: Console) -> Outcome:
         document = {**as_document(shot, convention), "verdict": verdict_data(verdict)}
         return Outcome("", document, verdict.ok)
     pages = [
-        report.describe(camera, *samples.settings(row // len(samples.eyes)), convention)
+        camera_text.describe(camera, *samples.settings(row // len(samples.eyes)), convention)
         for row, camera in enumerate(shot)
     ]
     return Outcome("\n\n".join([*pages, verdict_text(verdict)]), {}, verdict.ok)

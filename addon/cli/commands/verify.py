@@ -2,17 +2,17 @@ from argparse import Namespace
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
-from ...formats.report import section
+from ...reports.camera_text import section
 from ..console import Console
 from . import Outcome, open_scene
 
 if TYPE_CHECKING:
-    from ...blender.verify import Verdict
+    from ...blender.jobs.verify_cameras import Verdict
 
 
 def run(args: Namespace, console: Console) -> Outcome:
     scene, choice = open_scene(args)
-    from ...blender.verify import read_and_verify
+    from ...blender.jobs.verify_cameras import read_and_verify
 
     _, verdict = console.follow(read_and_verify(scene, choice, args.render, args.tolerance))
     return Outcome(verdict_text(verdict), verdict_data(verdict), verdict.ok)

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ...core import distortion
 from ...core.arrays import Array
 from ...core.camera import Camera
 from ...core.errors import GlcamError, warn
 from ...core.frames import LAST_FRAME
+from ...core.lenses import distortion
 from ...core.rotation import matrices_from_rotation_vectors, nearest_rotation
 from .hints import Hints, as_rows, image_size, pinhole_cameras, poses_from_extrinsics, warn_of_loss
 from .values import numbers, whole_numbers

@@ -10,8 +10,8 @@ from typing import BinaryIO, NamedTuple
 import numpy as np
 
 from ...core.camera import Camera
-from ...core.distortion import Model, brown, distortion_px, fisheye, radial
 from ...core.errors import GlcamError, warn
+from ...core.lenses.distortion import Model, brown, distortion_px, fisheye, radial
 from ...core.rotation import matrices_from_quaternions
 from .hints import Hints, image_size, pinhole_cameras, poses_from_extrinsics, warn_of_loss
 from .text import read_text

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.arrays import Array, matrix
 from ...core.camera import Camera
-from ...core.distortion import brown, distortion_px, fisheye
 from ...core.errors import GlcamError, warn
+from ...core.lenses.distortion import brown, distortion_px, fisheye
 from .hints import Hints, image_size, pinhole_cameras, warn_of_loss
 from .values import field, inverse_pose, numbers, whole_numbers
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...core.camera import Shot
 from ...core.conventions import OPENGL
 from ...core.errors import GlcamError
-from ..files import check_output, write_files
+from ...files.atomic import check_output, write_files
 from . import c, colmap, glsl, godot, javascript, nerf, opencv, tables, unity, unreal, usd
 from .options import Options
 

@@ -5,8 +5,8 @@ import numpy as np
 from ...core.arrays import Array, vector
 from ...core.camera import Shot
 from ...core.conventions import Convention
-from ...core.depth import buffer_ends
-from ..names import identifiers
+from ...core.depth_buffer import buffer_ends
+from ...files.names import identifiers
 
 
 def tables(shot: Shot, convention: Convention) -> dict[str, Array]:

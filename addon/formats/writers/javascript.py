@@ -5,7 +5,7 @@ import numpy as np
 from ...core.camera import Shot
 from ...core.rotation import quaternions_from_matrices
 from ...core.spaces import GLTF_FROM_WORLD
-from ..names import literal
+from ...files.names import literal
 from .limits import need_one_projection, rigid_pose
 from .options import Options
 from .source import fill, rows

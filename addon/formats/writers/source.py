@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.camera import Camera, Shot
-from ..names import identifiers
+from ...files.names import identifiers
 
 
 def fill(template: str, **values: object) -> str:

@@ -6,7 +6,7 @@ from ...core.camera import Shot
 from ...core.errors import warn
 from ...core.rotation import quaternions_from_matrices
 from ...core.spaces import UNITY_FROM_EYE, UNITY_FROM_WORLD
-from ..names import identifiers, literal
+from ...files.names import identifiers, literal
 from .limits import centered_positions, rigid_pose
 from .options import Options
 from .source import fill, rows

@@ -6,18 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, transform
-from ..core.camera import Camera
-from ..core.clipping import Extent, combined, visible_extent
-from ..core.conventions import OPENGL, Convention
-from ..core.errors import GlcamError, warn
-from ..core.jobs import Job, Progress
-from .blendfile import find_named
-from .compat import displaces
-from .dependencies import rendered_objects
-from .probe import in_render
-from .read import Samples
-from .stage import Choice, staged
+from ...core.arrays import Array, transform
+from ...core.camera import Camera
+from ...core.clipping import Extent, combined, visible_extent
+from ...core.conventions import OPENGL, Convention
+from ...core.errors import GlcamError, warn
+from ...core.progress import Job, Progress
+from ..compat import displaces
+from ..scene.blendfile import find_named
+from ..scene.dependencies import rendered_objects
+from ..scene.probe import in_render
+from ..scene.read import Samples
+from ..scene.stage import Choice, staged
 
 Mesh = tuple[Array, Array]  # (n, 3) points and (m, 3) indices
 

@@ -9,15 +9,15 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.camera import Camera
-from ..core.depth import eye_depth_from_window
-from ..core.errors import GlcamError
-from ..formats.images import openimageio, read_channels
-from .changes import Changes
-from .compat import EEVEE, can_cache_passes, load_openimageio, present
-from .probe import isolate_render, start_render
-from .stage import Stage
+from ...core.arrays import Array
+from ...core.camera import Camera
+from ...core.depth_buffer import eye_depth_from_window
+from ...core.errors import GlcamError
+from ...files.images import openimageio, read_channels
+from ..compat import EEVEE, can_cache_passes, load_openimageio, present
+from ..scene.changes import Changes
+from ..scene.probe import isolate_render, start_render
+from ..scene.stage import Stage
 from .surfaces import make_opaque
 
 ENGINES = {"cycles": "CYCLES", "workbench": "BLENDER_WORKBENCH", "eevee": EEVEE}

@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 
 from ..core.camera import Camera
 from ..core.conventions import Convention
-from ..core.diagnose import Diagnosis, Finding, Picture, diagnose
 from ..core.pipeline import TOLERANCE_PX
+from ..core.projection_causes import Diagnosis, Finding, Picture, diagnose
 from ..core.settings import Film, Lens
-from .readers import Given
-from .report import number
+from ..formats.readers import Given
+from .camera_text import number
 
 _USE_FOV = "Pass {right:.6g} degrees, the vertical angle of the rendered picture."
 _SENSOR = "That is an angle across the sensor, and the picture does not cover the sensor."

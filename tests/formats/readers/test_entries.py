@@ -9,8 +9,8 @@ from pyglm import glm
 from glcam import GlcamError
 from glcam.core import Camera, Convention, Frustum
 from glcam.core.settings import Film, Lens
-from glcam.formats.diagnosis import explain
 from glcam.formats.readers import Hints, read_cameras, read_projection
+from glcam.reports.diagnosis import explain
 
 CAMERA = Camera(Frustum.symmetric(0.036, 0.02025, 0.1, 100.0), 1920, 1080)
 P = np.array([[2.7778, 0, 0, 0], [0, 4.9383, 0, 0], [0, 0, -1.002, -0.2002], [0, 0, -1, 0]])

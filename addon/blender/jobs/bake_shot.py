@@ -8,14 +8,14 @@ from typing import Any
 
 import bpy
 
-from ..core.camera import Shot
-from ..core.errors import warn
-from ..core.jobs import Job, Progress
-from ..formats.names import picture_path
-from .changes import Changes
-from .dependencies import why_not_alone
-from .read import Samples, read_film
-from .stage import Choice, Stage, staged
+from ...core.camera import Shot
+from ...core.errors import warn
+from ...core.progress import Job, Progress
+from ...files.names import picture_path
+from ..scene.changes import Changes
+from ..scene.dependencies import why_not_alone
+from ..scene.read import Samples, read_film
+from ..scene.stage import Choice, Stage, staged
 
 TASK = "Reading cameras"
 

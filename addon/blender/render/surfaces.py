@@ -8,8 +8,8 @@ from typing import Any
 
 import bpy
 
-from .changes import Changes
-from .compat import displaces, material_nodes, new_node_material, present
+from ..compat import displaces, material_nodes, new_node_material, present
+from ..scene.changes import Changes
 
 
 def make_opaque(layer: Any, target: str, changes: Changes) -> None:

@@ -8,8 +8,8 @@ from typing import Any
 
 import bpy
 
-from ..core.errors import GlcamError, warn
-from ..formats.files import replacing
+from ...core.errors import GlcamError, warn
+from ...files.atomic import replacing
 
 _HEADER = re.compile(rb"BLENDER(?:[-_][vV](\d{3})|\d\d-\d\d[vV](\d{4}))")  # the second from 5.0
 

@@ -4,17 +4,17 @@ import os
 from pathlib import Path
 from typing import Any
 
-from ..core.camera import Shot
-from ..core.jobs import Job
-from ..formats import writers
-from ..formats.files import check_output
-from ..formats.writers.options import Options
-from .bake import bake
-from .blendfile import input_files
-from .stage import Choice
+from ...core.camera import Shot
+from ...core.progress import Job
+from ...files.atomic import check_output
+from ...formats import writers
+from ...formats.writers.options import Options
+from ..scene.blendfile import input_files
+from ..scene.stage import Choice
+from .bake_shot import bake
 
 
-def export(
+def export_cameras(
     scene: Any, choice: Choice, path: Path, format: str | None, options: Options
 ) -> Job[Shot]:
     """Without `format`, the suffix of `path` decides."""

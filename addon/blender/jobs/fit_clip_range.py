@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from ..core.clipping import combined
-from ..core.errors import GlcamError
-from ..core.jobs import Job
-from ..core.precision import Fit, fit_clip_range
-from .changes import keyed_curves
-from .geometry import measure
-from .stage import Choice
+from ...core.clipping import combined
+from ...core.errors import GlcamError
+from ...core.precision import Fit, fit_clip_range
+from ...core.progress import Job
+from ..scene.changes import keyed_curves
+from ..scene.stage import Choice
+from .measure_objects import measure
 
 
 def fit_clip_ranges(scene: Any, choice: Choice) -> Job[dict[str, Fit]]:

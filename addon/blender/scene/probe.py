@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import bpy
 
-from ..core.errors import GlcamError, warn
+from ...core.errors import GlcamError, warn
+from ..compat import GREASE_PENCIL_TYPES
 from .changes import Changes
-from .compat import GREASE_PENCIL_TYPES
 
 if TYPE_CHECKING:
     from .stage import Stage

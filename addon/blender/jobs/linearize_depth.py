@@ -6,19 +6,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.camera import Camera, Shot
-from ..core.conventions import Convention
-from ..core.depth import eye_depth_from_window
-from ..core.depth_kinds import Encoding
-from ..core.errors import GlcamError, warn
-from ..core.frustum import Frustum
-from ..core.precision import Buffer, smallest_gap
-from .depth_files import DepthFiles, visible_range, write_depth
-from .files import check_output
-from .images import file_type, read_image
-from .readers.document import read_document
-from .readers.text import load_json, read_text
+from ...core.arrays import Array
+from ...core.camera import Camera, Shot
+from ...core.conventions import Convention
+from ...core.depth_buffer import eye_depth_from_window
+from ...core.depth_kinds import Encoding
+from ...core.errors import GlcamError, warn
+from ...core.frustum import Frustum
+from ...core.precision import Buffer, smallest_gap
+from ...files.atomic import check_output
+from ...files.depth_files import DepthFiles, visible_range, write_depth
+from ...files.images import file_type, read_image
+from ...formats.readers.document import read_document
+from ...formats.readers.text import load_json, read_text
 
 
 class Stated(NamedTuple):

@@ -12,8 +12,8 @@ from ..core.camera import Camera, Shot
 from ..core.conventions import Convention
 from ..core.depth_kinds import KINDS, Encoding
 from ..core.errors import GlcamError, warn
-from .document import as_document, as_json
-from .files import replacing
+from ..formats.document import as_document, as_json
+from .atomic import replacing
 from .images import file_type, write_image
 from .ply import write_points
 

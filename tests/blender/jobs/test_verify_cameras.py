@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import glcam
-from glcam.blender import read
+from glcam.blender.scene import read
 from support.scenes import add_wall, configure, posed
 from support.snapshot import differences, snapshot
 

@@ -13,8 +13,8 @@ import pytest
 
 import glcam
 from glcam.blender.compat import can_cache_passes
-from glcam.blender.depth import DepthRequest, render_depth
-from glcam.blender.stage import Choice
+from glcam.blender.jobs.render_depth import DepthRequest, render_depth
+from glcam.blender.scene.stage import Choice
 from support.nodes import add_file_output
 from support.programs import GLCAM, run
 from support.referee import render_picture

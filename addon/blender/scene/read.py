@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.arrays import Array, Values
-from ..core.camera import Camera, Shot
-from ..core.errors import GlcamError
-from ..core.settings import Film, Lens, check_settings, frustum_from_settings, without_scale
-from ..core.stereo import Stereo, stereo_eye
+from ...core.arrays import Array, Values
+from ...core.camera import Camera, Shot
+from ...core.errors import GlcamError
+from ...core.settings import Film, Lens, check_settings, frustum_from_settings, without_scale
+from ...core.stereo import Stereo, stereo_eye
 from .blendfile import existing
 
 MONO = ("",)

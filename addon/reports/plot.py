@@ -7,7 +7,7 @@ from xml.sax.saxutils import escape
 import numpy as np
 
 from ..core.arrays import Array, Values, vector
-from ..core.depth import window_depth_from_eye
+from ..core.depth_buffer import window_depth_from_eye
 from ..core.frustum import Frustum
 from ..core.precision import BUFFERS, halfway_depth, smallest_gap
 

@@ -8,14 +8,14 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.errors import GlcamError, warn
-from ..core.frames import check_resolution, parse_frames
-from ..core.jobs import Job, Progress
-from ..core.settings import Lens
+from ...core.errors import GlcamError, warn
+from ...core.frames import check_resolution, parse_frames
+from ...core.progress import Job, Progress
+from ...core.settings import Lens
+from ..compat import evaluated_layer
 from . import dependencies
 from .blendfile import file_warnings, find_named
 from .changes import Changes
-from .compat import evaluated_layer
 from .probe import in_render
 from .read import Samples, active_camera, read_film, scene_cameras
 

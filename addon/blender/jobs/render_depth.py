@@ -9,21 +9,21 @@ from typing import Any, NamedTuple
 import bpy
 import numpy as np
 
-from ..core.arrays import Array
-from ..core.camera import Shot
-from ..core.depth_kinds import Encoding
-from ..core.errors import GlcamError, warn
-from ..core.jobs import Job, Progress
-from ..formats.depth_files import DepthFiles, checksum, visible_range, write_depth
-from ..formats.files import check_output, remove_drafts
-from ..formats.images import file_type
-from ..formats.names import identifiers, picture_path
-from ..formats.resume import is_finished, recorded_pictures
-from .blendfile import input_files
-from .compat import GREASE_PENCIL_TYPES
-from .read import Samples, read_film, rendered_eyes
-from .render import ENGINES, Renderer
-from .stage import Choice, Stage, staged
+from ...core.arrays import Array
+from ...core.camera import Shot
+from ...core.depth_kinds import Encoding
+from ...core.errors import GlcamError, warn
+from ...core.progress import Job, Progress
+from ...files.atomic import check_output, remove_drafts
+from ...files.depth_files import DepthFiles, checksum, visible_range, write_depth
+from ...files.images import file_type
+from ...files.names import identifiers, picture_path
+from ...files.resume import is_finished, recorded_pictures
+from ..compat import GREASE_PENCIL_TYPES
+from ..render.renderer import ENGINES, Renderer
+from ..scene.blendfile import input_files
+from ..scene.read import Samples, read_film, rendered_eyes
+from ..scene.stage import Choice, Stage, staged
 
 
 @dataclass(frozen=True)

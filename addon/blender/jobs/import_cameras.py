@@ -6,19 +6,19 @@ from typing import Any, NamedTuple
 import bpy
 import numpy as np
 
-from ..core.arrays import Array, transform, vector
-from ..core.camera import Camera, Shot
-from ..core.errors import GlcamError, warn
-from ..core.frames import LAST_FRAME
-from ..core.jobs import Job, Progress
-from ..core.pipeline import TOLERANCE_PX, shear_px
-from ..core.rotation import nearest_rotation, quaternions_from_matrices
-from ..core.settings import Film, settings_from_frustum, without_scale
-from .changes import Changes, keyed_curves
-from .compat import evaluated_layer
-from .read import read_film
-from .stage import Choice, staged
-from .verify import check_matrices
+from ...core.arrays import Array, transform, vector
+from ...core.camera import Camera, Shot
+from ...core.errors import GlcamError, warn
+from ...core.frames import LAST_FRAME
+from ...core.pipeline import TOLERANCE_PX, shear_px
+from ...core.progress import Job, Progress
+from ...core.rotation import nearest_rotation, quaternions_from_matrices
+from ...core.settings import Film, settings_from_frustum, without_scale
+from ..compat import evaluated_layer
+from ..scene.changes import Changes, keyed_curves
+from ..scene.read import read_film
+from ..scene.stage import Choice, staged
+from .verify_cameras import check_matrices
 
 SMALLEST_CLIP = 1e-6
 LINEAR = 1  # a keyframe's interpolation, as foreach_set takes it

@@ -12,7 +12,7 @@ from ..core.precision import (
     sample_depths,
     smallest_gap,
 )
-from .report import Rows, section, table_lines
+from .camera_text import Rows, section, table_lines
 
 
 def precision_data(frustum: Frustum, gap: float) -> dict[str, Any]:

@@ -7,17 +7,17 @@ from typing import Any
 import bpy
 import numpy as np
 
-from ..core.arrays import FLOAT32_EPSILON, Array
-from ..core.camera import Camera
-from ..core.depth_kinds import row_bands
-from ..core.errors import GlcamError, warn
-from ..core.jobs import Job, Progress
-from ..core.pipeline import TOLERANCE_PX, pixel_centers, pixel_error, project, unproject
-from ..core.settings import Film
-from .bake import sample_frames
-from .read import MONO, Samples, read_film
-from .render import NOTHING_HIT, Renderer
-from .stage import Choice, Stage, staged
+from ...core.arrays import FLOAT32_EPSILON, Array
+from ...core.camera import Camera
+from ...core.depth_kinds import row_bands
+from ...core.errors import GlcamError, warn
+from ...core.pipeline import TOLERANCE_PX, pixel_centers, pixel_error, project, unproject
+from ...core.progress import Job, Progress
+from ...core.settings import Film
+from ..render.renderer import NOTHING_HIT, Renderer
+from ..scene.read import MONO, Samples, read_film
+from ..scene.stage import Choice, Stage, staged
+from .bake_shot import sample_frames
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from typing import Any
 
 import bpy
 
-from .compat import action_curves
+from ..compat import action_curves
 
 
 class Changes(ExitStack):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from .arrays import Array, vector
+from ..arrays import Array, vector
 
 Model = Callable[[Array, Array], tuple[Array, Array]]  # between x/z, y/z and their distorted values
 

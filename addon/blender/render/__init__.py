@@ -1,0 +1,1 @@
+"""Setting a borrowed scene up for a data render, and reading its passes."""

@@ -1,0 +1,1 @@
+"""Reading a scene, borrowing it, and handing it back."""
