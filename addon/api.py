@@ -15,7 +15,7 @@ from .blender.jobs.export_cameras import export_cameras
 from .blender.jobs.import_cameras import Imported, add_cameras
 from .blender.jobs.render_depth import DepthRequest
 from .blender.jobs.render_depth import render_depth as depth_job
-from .blender.jobs.verify_cameras import Verdict, read_and_verify
+from .blender.jobs.verify_cameras import read_and_verify
 from .blender.scene.stage import Choice, Frames, Size
 from .core.camera import Camera, Shot
 from .core.conventions import OPENGL, Convention
@@ -23,6 +23,7 @@ from .core.depth_kinds import Encoding
 from .core.errors import GlcamError
 from .core.pipeline import TOLERANCE_PX
 from .core.progress import finish
+from .core.verdict import Verdict
 from .formats.readers import read_cameras
 from .formats.readers.hints import Hints
 from .formats.writers.options import Options

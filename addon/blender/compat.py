@@ -10,7 +10,6 @@ from typing import Any
 import bpy
 
 GREASE_PENCIL_TYPES = {"GPENCIL", "GREASEPENCIL"}  # renamed in 4.3
-EEVEE = "BLENDER_EEVEE_NEXT" if (4, 2) <= bpy.app.version < (5, 0) else "BLENDER_EEVEE"
 LINE_SHADER = "POLYLINE_UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_POLYLINE_UNIFORM_COLOR"
 FILL_SHADER = "UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_UNIFORM_COLOR"
 
@@ -18,6 +17,12 @@ FILL_SHADER = "UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_UNIFORM_COLO
 def present(owner: Any, **settings: Any) -> dict[str, Any]:
     """Those of `settings` that `owner` has in this version."""
     return {name: value for name, value in settings.items() if hasattr(owner, name)}
+
+
+def engine_identifier(name: str) -> str:
+    """From 4.2 to 4.5, EEVEE had another name."""
+    is_renamed = name == "BLENDER_EEVEE" and (4, 2) <= bpy.app.version < (5, 0)
+    return name + "_NEXT" * is_renamed
 
 
 def load_openimageio() -> None:

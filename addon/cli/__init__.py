@@ -9,7 +9,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from ..core.errors import GlcamError, collect_warnings
-from ..formats.document import as_json
+from ..files.json_text import as_json
 from .arguments import parse
 from .console import Console, printable
 

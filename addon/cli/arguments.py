@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
+from ..blender.render.engines import ENGINES
 from ..core.conventions import APIS
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
@@ -99,7 +100,7 @@ def _depth(parser: Parser) -> None:
         help=".exr, .npy, .tif or .png; #### is the frame")  # fmt: skip
     add("--kind", choices=KINDS, default="linear", help="default: linear")
     add("--range", nargs="+", metavar="NEAR FAR | auto", help="for normalized and inverse")
-    add("--engine", choices=("cycles", "workbench", "eevee"), default="cycles",
+    add("--engine", choices=ENGINES, default="cycles",
         help="default: cycles, the only exact one")  # fmt: skip
     add("--points", type=Path, metavar="OUT.ply", help="also write the world-space point cloud")
     add("--resume", action="store_true", help="render only the frames that are missing")

@@ -19,7 +19,7 @@ from contextlib import (
 )
 from typing import Any
 
-from ..core.progress import Job, Progress, T
+from ..core.progress import Clock, Job, Progress, T
 
 
 def printable(text: str) -> str:
@@ -51,7 +51,7 @@ class Console(ExitStack):
         self.callback(_flush)
         self.enter_context(redirect_stdout(chatter))
         self.enter_context(redirect_stderr(chatter))
-        self._started: dict[str, float] = {}
+        self._clock = Clock()
         self._shown = 0.0
         return self
 
@@ -72,8 +72,7 @@ class Console(ExitStack):
         raise KeyboardInterrupt
 
     def _show(self, progress: Progress) -> None:
-        now = time.monotonic()
-        elapsed = now - self._started.setdefault(progress.task, now)
+        now, elapsed = time.monotonic(), self._clock.elapsed(progress)
         on_terminal = self._stderr.isatty()
         is_due = now - self._shown > (0.1 if on_terminal else 1)
         if progress.done and is_due and (progress.is_slow or elapsed > 1):

@@ -3,6 +3,7 @@
 A job restores whatever it changed when it ends, fails or is closed.
 """
 
+import time
 from collections.abc import Generator
 from typing import NamedTuple, TypeVar
 
@@ -22,6 +23,17 @@ class Progress(NamedTuple):
             return text
         minutes, rest = divmod(round(seconds / self.done * (self.total - self.done)), 60)
         return f"{text}, {minutes}:{rest:02d} left"
+
+
+class Clock:
+    """How long each task of a job has been going."""
+
+    def __init__(self) -> None:
+        self._started: dict[str, float] = {}
+
+    def elapsed(self, progress: Progress) -> float:
+        now = time.monotonic()
+        return now - self._started.setdefault(progress.task, now)
 
 
 Job = Generator[Progress, None, T]

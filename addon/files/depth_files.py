@@ -12,9 +12,9 @@ from ..core.camera import Camera, Shot
 from ..core.conventions import Convention
 from ..core.depth_kinds import KINDS, Encoding
 from ..core.errors import GlcamError, warn
-from ..formats.document import as_document, as_json
 from .atomic import replacing
 from .images import file_type, write_image
+from .json_text import as_json
 from .ply import write_points
 
 PNG_STEPS = 65535
@@ -39,12 +39,13 @@ def write_depth(
     depth: Array,
     shot: Shot,
     encoding: Encoding,
+    document: Mapping[str, Any],
     about: Mapping[str, Any],
-    camera_is_known: bool = True,
 ) -> None:
     """Write (height, width) eye depth seen by the one camera of `shot`.
 
-    Of a camera that is not known, only the clip range is recorded.
+    The sidecar is the camera `document` and a `depth` entry that ends with `about`. A document
+    without frames means that only the clip range of the camera is known.
     """
     camera, kind = shot[0], file_type(files.image)
     image = encoding.encode(depth, camera)
@@ -63,7 +64,7 @@ def write_depth(
     if clamped:
         warn(f"depth outside the range {near:g} to {far:g} was clamped; --range auto holds it all")
     with replacing(*files.paths) as drafts:
-        write_image(drafts[0], kind, image, _exr_matrices(camera) if camera_is_known else {})
+        write_image(drafts[0], kind, image, _exr_matrices(camera) if document["frames"] else {})
         if files.points:
             write_points(drafts[1], depth, camera)
         entry = {
@@ -80,10 +81,7 @@ def write_depth(
             **({"points_sha256": checksum(drafts[1])} if files.points else {}),
             **about,
         }
-        document = {**as_document(shot, encoding.convention), "depth": entry}
-        if not camera_is_known:
-            document["frames"] = []
-        drafts[-1].write_text(as_json(document), encoding="utf-8")
+        drafts[-1].write_text(as_json({**document, "depth": entry}), encoding="utf-8")
 
 
 def checksum(path: Path) -> str:

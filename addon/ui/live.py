@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-from ..blender.jobs.verify_cameras import check_matrices
+from ..blender.scene.matrix_check import check_matrices
 from ..blender.scene.read import MONO, Samples, read_live
 from .properties import chosen_convention
 

@@ -9,6 +9,7 @@ import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
 
 from ..blender.compat import path_options
+from ..blender.render.engines import ENGINES
 from ..blender.scene.stage import Choice
 from ..core.conventions import APIS, Convention
 from ..core.depth_kinds import KINDS
@@ -116,11 +117,7 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     depth_engine: choice_property(
         "Engine",
         "What renders the depth",
-        [
-            ("cycles", "Cycles", "Exact, and needs no GPU"),
-            ("workbench", "Workbench", "Limited by a 24-bit depth buffer"),
-            ("eevee", "EEVEE", "Limited by a 24-bit depth buffer"),
-        ],
+        [(name, row.label, row.summary) for name, row in ENGINES.items()],
     )
     depth_path: path_property(
         "The image to write: .exr, .npy, .tif or .png; #### is the frame", "//depth/####.exr"

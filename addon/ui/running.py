@@ -6,7 +6,7 @@ from typing import Any
 import bpy
 
 from ..core.errors import GlcamError, collect_warnings
-from ..core.progress import Job, finish
+from ..core.progress import Clock, Job, finish
 from .properties import redraw
 
 NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
@@ -38,7 +38,7 @@ class JobOperator:
     def execute(self, context: Any) -> set[str]:
         self._job = self.job(bpy.context)  # the argument is only valid during this call
         self._notes: list[str] = []
-        self._started: dict[str, float] = {}
+        self._clock = Clock()
         if not self.is_interactive:
             return self._work(lambda: finish(self._job))
         outcome = self._work(self._step)
@@ -81,9 +81,9 @@ class JobOperator:
         until = time.monotonic() + BUSY_SECONDS
         try:
             while True:
-                progress, now = next(self._job), time.monotonic()
-                elapsed = now - self._started.setdefault(progress.task, now)
-                if now >= until or progress.done == 0:
+                progress = next(self._job)
+                elapsed = self._clock.elapsed(progress)
+                if time.monotonic() >= until or progress.done == 0:
                     JobOperator.status = progress.describe(elapsed)
                     return None
         except StopIteration as end:

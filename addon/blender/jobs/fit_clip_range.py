@@ -6,7 +6,7 @@ from ...core.clipping import combined
 from ...core.errors import GlcamError
 from ...core.precision import Fit, fit_clip_range
 from ...core.progress import Job
-from ..scene.changes import keyed_curves
+from ..scene.curves import keyed_curves
 from ..scene.stage import Choice
 from .measure_objects import measure
 

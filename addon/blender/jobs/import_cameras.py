@@ -15,10 +15,11 @@ from ...core.progress import Job, Progress
 from ...core.rotation import nearest_rotation, quaternions_from_matrices
 from ...core.settings import Film, settings_from_frustum, without_scale
 from ..compat import evaluated_layer
-from ..scene.changes import Changes, keyed_curves
+from ..scene.changes import Changes
+from ..scene.curves import keyed_curves
+from ..scene.matrix_check import check_matrices
 from ..scene.read import read_film
 from ..scene.stage import Choice, staged
-from .verify_cameras import check_matrices
 
 SMALLEST_CLIP = 1e-6
 LINEAR = 1  # a keyframe's interpolation, as foreach_set takes it

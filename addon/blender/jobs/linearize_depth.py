@@ -17,6 +17,7 @@ from ...core.precision import Buffer, smallest_gap
 from ...files.atomic import check_output
 from ...files.depth_files import DepthFiles, visible_range, write_depth
 from ...files.images import file_type, read_image
+from ...formats.document import as_document
 from ...formats.readers.document import read_document
 from ...formats.readers.text import load_json, read_text
 
@@ -75,7 +76,9 @@ def linearize(image: Path, output: Path, stated: Stated) -> tuple[float, float] 
     )
     camera = replace(shot[0], frustum=frustum) if shot and known else Camera(frustum, width, height)
     shot = replace(shot or Shot(camera), cameras=camera)
-    write_depth(files, depth, shot, Encoding("linear", convention), {"source": image.name}, known)
+    document = as_document(shot, convention) | ({} if known else {"frames": []})
+    encoding = Encoding("linear", convention)
+    write_depth(files, depth, shot, encoding, document, {"source": image.name})
     return (nearest, farthest) if nearest <= farthest else None
 
 

@@ -19,8 +19,10 @@ from ...files.depth_files import DepthFiles, checksum, visible_range, write_dept
 from ...files.images import file_type
 from ...files.names import identifiers, picture_path
 from ...files.resume import is_finished, recorded_pictures
+from ...formats.document import as_document
 from ..compat import GREASE_PENCIL_TYPES
-from ..render.renderer import ENGINES, Renderer
+from ..render.engines import find_engine
+from ..render.renderer import Renderer
 from ..scene.blendfile import input_files
 from ..scene.read import Samples, read_film, rendered_eyes
 from ..scene.stage import Choice, Stage, staged
@@ -37,8 +39,7 @@ class DepthRequest:
 
     def __post_init__(self) -> None:
         file_type(self.output)
-        if self.engine not in ENGINES:
-            raise GlcamError(f"unknown engine {self.engine!r}; choose from {', '.join(ENGINES)}")
+        find_engine(self.engine)
         if self.auto_range:
             replace(self.encoding, range=(1, 2))  # refuses a kind that takes no range
         if self.points and self.points.suffix.lower() != ".ply":
@@ -81,7 +82,7 @@ def render_depth(scene: Any, choice: Choice, request: DepthRequest) -> Job[Depth
         spooled: list[tuple[DepthFiles, Shot]] = []
 
         def write(files: DepthFiles, depth: Array, shot: Shot) -> None:
-            write_depth(files, depth, shot, encoding, about)
+            write_depth(files, depth, shot, encoding, as_document(shot, encoding.convention), about)
 
         def spool(files: DepthFiles, depth: Array, shot: Shot) -> None:
             np.save(renderer.folder / f"{len(spooled)}.npy", depth)

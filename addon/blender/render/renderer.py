@@ -3,6 +3,7 @@
 import ctypes
 import sys
 import tempfile
+from operator import attrgetter
 from pathlib import Path
 from typing import Any
 
@@ -14,13 +15,12 @@ from ...core.camera import Camera
 from ...core.depth_buffer import eye_depth_from_window
 from ...core.errors import GlcamError
 from ...files.images import openimageio, read_channels
-from ..compat import EEVEE, can_cache_passes, load_openimageio, present
+from ..compat import can_cache_passes, engine_identifier, load_openimageio, present
 from ..scene.changes import Changes
-from ..scene.probe import isolate_render, start_render
 from ..scene.stage import Stage
+from .engines import find_engine
 from .surfaces import make_opaque
 
-ENGINES = {"cycles": "CYCLES", "workbench": "BLENDER_WORKBENCH", "eevee": EEVEE}
 NOTHING_HIT = 1e10  # what Blender's depth pass holds there
 
 
@@ -36,10 +36,17 @@ class Renderer:
         scene, layer, changes = stage.scene, stage.layer, stage.changes
         self.folder = Path(changes.enter_context(tempfile.TemporaryDirectory(prefix="glcam-")))
 
-        isolate_render(stage)
-        {"cycles": _cycles, "workbench": _workbench, "eevee": _eevee}[engine](stage, changes)
+        row = find_engine(engine)
+        if engine == "cycles" and not hasattr(scene, "cycles"):
+            raise GlcamError("the Cycles add-on is off; turn it on in Preferences > Add-ons")
+        stage.isolate()
+        for path, settings in row.settings.items():
+            owner = attrgetter(path)(stage)
+            changes.set(owner, **present(owner, **settings))
+        if row.shader_target:
+            make_opaque(layer, row.shader_target, changes)
         changes.set(scene, world=None)
-        changes.set(scene.render, engine=ENGINES[engine], use_motion_blur=False)
+        changes.set(scene.render, engine=engine_identifier(row.identifier), use_motion_blur=False)
         # Outside an uncropped region Blender leaves zeros, which are no depth: render it all.
         changes.set(
             scene.render, use_border=scene.render.use_border and scene.render.use_crop_to_border
@@ -83,7 +90,7 @@ class Renderer:
         try:
             if camera.eye:
                 views["left"].use, views["right"].use = camera.eye == "left", camera.eye == "right"
-            start_render(self.stage, ob, self._writes_still)
+            self.stage.render(ob, self._writes_still)
         finally:
             if camera.eye:
                 views["left"].use, views["right"].use = self._eyes["left"], self._eyes["right"]
@@ -127,46 +134,3 @@ def _check_opengl(engine: str) -> None:
             ctypes.CDLL("libEGL.so.1")
         except OSError as error:
             raise GlcamError(f"{engine} needs OpenGL; install libegl1, or use cycles") from error
-
-
-def _cycles(stage: Stage, changes: Changes) -> None:
-    if not hasattr(stage.scene, "cycles"):
-        raise GlcamError("the Cycles add-on is off; turn it on in Preferences > Add-ons")
-    cycles = stage.scene.cycles
-    changes.set(
-        cycles,
-        device="CPU",
-        samples=1,
-        time_limit=0,
-        sample_offset=0,
-        use_adaptive_sampling=False,
-        use_denoising=False,
-        max_bounces=0,
-        pixel_filter_type="GAUSSIAN",  # a box filter ignores its width
-        filter_width=0.01,
-        **present(cycles, use_guiding=False, use_sample_subset=False, use_pixel_jitter=False),
-    )
-    changes.set(stage.layer, pass_alpha_threshold=0)
-    changes.set(stage.layer.cycles, denoising_store_passes=False)
-    make_opaque(stage.layer, "CYCLES", changes)
-
-
-def _workbench(stage: Stage, changes: Changes) -> None:
-    display = stage.scene.display
-    changes.set(display, render_aa="OFF")
-    changes.set(
-        display.shading,
-        color_type="SINGLE",  # a colour with alpha would not write depth
-        show_xray=False,
-        show_backface_culling=False,
-        show_shadows=False,
-        use_dof=False,
-    )
-
-
-def _eevee(stage: Stage, changes: Changes) -> None:
-    eevee = stage.scene.eevee
-    changes.set(eevee, taa_render_samples=1, use_overscan=False)
-    changes.set(eevee, **present(eevee, use_motion_blur=False, use_raytracing=False))
-    changes.set(stage.scene.render, filter_size=0)
-    make_opaque(stage.layer, "EEVEE", changes)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...core.errors import GlcamError, warn
 from ...files.atomic import replacing
@@ -94,8 +95,9 @@ def file_warnings() -> list[str]:
     return messages
 
 
-def find_scene(name: str) -> Any:
-    return find_named(bpy.data.scenes, name, "scene")
+def find_scene(name: str | None) -> Scene:
+    """Without a name, the open file's active scene."""
+    return bpy.context.scene if name is None else find_named(bpy.data.scenes, name, "scene")
 
 
 def find_named(items: Any, name: str, what: str) -> Any:

@@ -1,14 +1,10 @@
 """Temporary changes to the user's data, each undone in reverse order on any way out."""
 
-import re
-from collections.abc import Iterator
 from contextlib import ExitStack
 from copy import copy
 from typing import Any
 
-import bpy
-
-from ..compat import action_curves
+from .curves import animated_blocks, keyed_curves, read_property, write_property
 
 
 class Changes(ExitStack):
@@ -36,9 +32,9 @@ class Changes(ExitStack):
         """Changing frame, and every render, resets animated properties that the user has moved."""
         for block in animated_blocks():
             for curve in keyed_curves(block):
-                value = _read(block, curve.data_path, curve.array_index)
+                value = read_property(block, curve.data_path, curve.array_index)
                 if value is not None:
-                    self.callback(_write, block, curve.data_path, curve.array_index, value)
+                    self.callback(write_property, block, curve.data_path, curve.array_index, value)
 
     def _mute(self, owner: Any, name: str) -> None:
         try:
@@ -52,41 +48,6 @@ class Changes(ExitStack):
                 curve.mute = True
 
 
-def animated_blocks() -> Iterator[Any]:
-    for group in bpy.data.bl_rna.properties:
-        if group.type == "COLLECTION":
-            for block in getattr(bpy.data, group.identifier):
-                yield from with_animation(block)
-
-
-def with_animation(block: Any) -> list[Any]:
-    """Of a datablock and the node tree inside it, those that have keyframes or drivers."""
-    parts = (block, getattr(block, "node_tree", None))
-    return [part for part in parts if getattr(part, "animation_data", None)]
-
-
-def keyed_curves(block: Any) -> Iterator[Any]:
-    """The F-curves of a datablock's action and of all its NLA strips."""
-    animation = block.animation_data
-    if animation is None:
-        return
-    actions = {animation.action}
-    strips = [strip for track in animation.nla_tracks for strip in track.strips]
-    for strip in strips:
-        strips += strip.strips
-        actions.add(strip.action)
-    for action in actions - {None}:
-        yield from action_curves(action)
-
-
-def split_path(block: Any, path: str) -> tuple[Any, str]:
-    """The owner of the property at `path`, and the last step: `name` or `["name"]`."""
-    match = re.fullmatch(r'(.*?)\.?(\w+|\["(?:[^"\\]|\\.)*"\])(\[\d+\])?', path, re.DOTALL)
-    if not match:
-        raise ValueError(path)
-    return block.path_resolve(match[1]) if match[1] else block, match[2]
-
-
 def _is_array(owner: Any, name: str) -> bool:
     return getattr(owner.bl_rna.properties[name], "is_array", False)
 
@@ -96,24 +57,3 @@ def _restore(owner: Any, name: str, value: Any, was_set: bool) -> None:
         setattr(owner, name, value)
     if not was_set and owner.bl_rna.properties[name].is_runtime:
         owner.property_unset(name)
-
-
-def _read(block: Any, path: str, index: int) -> Any:
-    try:
-        value = block.path_resolve(path)
-        return value if isinstance(value, int | float | str) else value[index]
-    except (ValueError, TypeError, IndexError):  # a curve whose property is gone
-        return None
-
-
-def _write(block: Any, path: str, index: int, value: Any) -> None:
-    if _read(block, path, index) in (value, None):
-        return
-    current = block.path_resolve(path)
-    owner, step = split_path(block, path)
-    if not isinstance(current, int | float | str):
-        current[index] = value
-    elif step.startswith("["):
-        owner[bpy.utils.unescape_identifier(step[2:-2])] = value
-    else:
-        setattr(owner, step, value)

@@ -9,7 +9,7 @@ from typing import Any
 
 import bpy
 
-from .changes import keyed_curves, split_path, with_animation
+from .curves import keyed_curves, split_path, with_animation
 
 
 def _names(text: str) -> frozenset[str]:

@@ -1,12 +1,13 @@
 """A scene borrowed for a job: stepped through frames, and handed back as it was."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Depsgraph, Object
 
 from ...core.errors import GlcamError, warn
 from ...core.frames import check_resolution, parse_frames
@@ -16,6 +17,7 @@ from ..compat import evaluated_layer
 from . import dependencies
 from .blendfile import file_warnings, find_named
 from .changes import Changes
+from .isolation import isolate_render, start_render
 from .probe import in_render
 from .read import Samples, active_camera, read_film, scene_cameras
 
@@ -55,7 +57,7 @@ class Stage:
         self.dependencies = dependencies.reachable(self.candidates)
         self.render_differs = next(dependencies.why_render_differs(scene, self.dependencies), None)
         self.simulation_start: int | None = None
-        self.is_isolated = False
+        self._is_isolated = False
         self._frame: int | None = None
 
     def play_all_simulations(self) -> None:
@@ -94,10 +96,29 @@ class Stage:
         """The camera objects that film the current frame."""
         return self.named or [active_camera(self.scene)]
 
-    def evaluate(self, camera: Any, use: Any) -> None:
+    def isolate(self) -> None:
+        """From now on, a render has no side effects."""
+        if not self._is_isolated:
+            self._is_isolated = True
+            isolate_render(self.scene, self.layer, self.changes)
+
+    def render(self, camera: Any, write_still: bool = False) -> None:
+        self._film_through(camera)
+        start_render(self.scene, write_still)
+
+    def in_render(self, camera: Any, use: Callable[[Depsgraph], object]) -> None:
+        self._film_through(camera)
+        in_render(self.scene, use)
+
+    def _film_through(self, camera: Any) -> None:
+        self.isolate()
+        if self.named:
+            self.scene.camera = camera  # `staged` puts it back
+
+    def evaluate(self, camera: Any, use: Callable[[Object, Depsgraph], object]) -> None:
         """Call `use(evaluated camera, depsgraph)` with the camera where a render has it."""
         if self.render_differs:
-            in_render(self, camera, lambda graph: use(camera.evaluated_get(graph), graph))
+            self.in_render(camera, lambda graph: use(camera.evaluated_get(graph), graph))
         else:
             graph = evaluated_layer(self.layer)
             use(camera.evaluated_get(graph), graph)

@@ -5,6 +5,8 @@ a traceback.
 """
 
 from argparse import Namespace
+from collections.abc import Callable
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...core.conventions import Convention
@@ -12,6 +14,8 @@ from ...core.errors import warn
 from ..environment import load_blender
 
 if TYPE_CHECKING:
+    from bpy.types import Scene
+
     from ...blender.scene.stage import Choice
 
 
@@ -26,19 +30,29 @@ def chosen_convention(args: Namespace) -> Convention:
     return Convention(args.convention or "opengl", args.reversed_z, args.infinite_far)
 
 
-def open_scene(args: Namespace) -> tuple[Any, "Choice"]:
+def load_scene(args: Namespace, file: Path | None, fallback: Callable[[], object]) -> "Scene":
+    """The chosen scene of `file`, or of the caller's open file, or of what `fallback` builds."""
     has_own_file = load_blender()
-    import bpy
+    from ...blender.scene import blendfile
 
-    from ...blender.scene import blendfile, demo
+    if file:
+        blendfile.open_blend(file, args.enable_autoexec)
+    elif not has_own_file:
+        fallback()
+    return blendfile.find_scene(args.scene)
+
+
+def open_scene(args: Namespace) -> tuple["Scene", "Choice"]:
+    scene = load_scene(args, args.file, _demo)
     from ...blender.scene.stage import Choice
 
-    if args.file:
-        blendfile.open_blend(args.file, args.enable_autoexec)
-    elif not has_own_file:
-        warn("no FILE.blend was given, so this is the built-in demo scene")
-        demo.demo_scene()
-    scene = bpy.context.scene if args.scene is None else blendfile.find_scene(args.scene)
     return scene, Choice(
         args.camera, args.all_cameras, args.frames, args.resolution, args.view_layer
     )
+
+
+def _demo() -> None:
+    from ...blender.scene.demo import demo_scene
+
+    warn("no FILE.blend was given, so this is the built-in demo scene")
+    demo_scene()

@@ -1,13 +1,11 @@
 from argparse import Namespace
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
+from ...core.verdict import Verdict
 from ...reports.camera_text import section
 from ..console import Console
 from . import Outcome, open_scene
-
-if TYPE_CHECKING:
-    from ...blender.jobs.verify_cameras import Verdict
 
 
 def run(args: Namespace, console: Console) -> Outcome:
@@ -18,10 +16,10 @@ def run(args: Namespace, console: Console) -> Outcome:
     return Outcome(verdict_text(verdict), verdict_data(verdict), verdict.ok)
 
 
-def verdict_text(verdict: "Verdict") -> str:
+def verdict_text(verdict: Verdict) -> str:
     count = f", over {verdict.pictures} frames and cameras" if verdict.pictures > 1 else ""
     return section(verdict.headline() + count, verdict.details())
 
 
-def verdict_data(verdict: "Verdict") -> dict[str, Any]:
+def verdict_data(verdict: Verdict) -> dict[str, Any]:
     return {"ok": verdict.ok, "error_px": verdict.error_px, **asdict(verdict)}

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...core.camera import Shot
 from ...core.errors import GlcamError
+from ...files.json_text import as_json
 from ...files.names import picture_path
-from ..document import as_json
 from .limits import need_perspective, rigid_pose
 from .options import Options
 from .source import image_names, rig_tags

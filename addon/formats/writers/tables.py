@@ -9,7 +9,8 @@ import numpy as np
 
 from ...core.camera import Shot
 from ...core.frustum import PLANES
-from ..document import VERSION, as_document, as_json, columns, usage
+from ...files.json_text import as_json
+from ..document import VERSION, as_document, columns, usage
 from .options import Options
 
 

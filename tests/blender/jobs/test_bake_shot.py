@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import glcam
-from glcam.blender.jobs import bake_shot
+from glcam.blender.scene import sampling
 from glcam.core.errors import collect_warnings
 from support import rigs
 from support.referee import add_room, render_pictures
@@ -38,7 +38,7 @@ def test_rigs_that_allow_the_short_cut(scene, name, monkeypatch):
     quick, notes = read(scene, frames="1..5")
     assert notes == ""
     assert np.ptp(matrices(quick), axis=0).max() > 0.1
-    monkeypatch.setattr(bake_shot, "why_not_alone", lambda *_: iter(["the test says so"]))
+    monkeypatch.setattr(sampling, "why_not_alone", lambda *_: iter(["the test says so"]))
     assert np.array_equal(matrices(quick), matrices(read(scene, frames="1..5")[0]))
     # The viewport had left the hidden camera's derived matrices stale; they are now current.
     stale = ("matrix_local", "matrix_world") if name == "hidden_in_the_viewport" else ()
@@ -65,7 +65,7 @@ def test_rigs_that_need_the_whole_scene(scene, name):
 
 def test_the_net_catches_a_dependency_that_the_lists_miss(scene, monkeypatch):
     rigs.far_driver_reads_the_scene(scene)
-    monkeypatch.setattr(bake_shot, "why_not_alone", lambda *_: iter(()))
+    monkeypatch.setattr(sampling, "why_not_alone", lambda *_: iter(()))
     shot, notes = read(scene, frames="1..5")
     assert "moves differently" in notes
     add_room(scene)

@@ -1,0 +1,83 @@
+"""The engines that render data, and the settings that make each exact.
+
+This is plain data, so that the command line can list it before bpy is loaded.
+"""
+
+from typing import NamedTuple
+
+from ...core.errors import GlcamError
+
+
+class Engine(NamedTuple):
+    label: str
+    summary: str
+    identifier: str  # in `render.engine`
+    shader_target: str | None  # as a Material Output node names it; None if it runs no shaders
+    settings: dict[str, dict[str, object]]  # by owner. A version may lack any of them
+
+
+_COARSE = "Limited by a 24-bit depth buffer"
+
+ENGINES = {
+    "cycles": Engine(
+        "Cycles",
+        "Exact, and needs no GPU",
+        "CYCLES",
+        "CYCLES",
+        {
+            "scene.cycles": {
+                "device": "CPU",
+                "samples": 1,
+                "time_limit": 0,
+                "sample_offset": 0,
+                "use_adaptive_sampling": False,
+                "use_denoising": False,
+                "max_bounces": 0,
+                "pixel_filter_type": "GAUSSIAN",  # a box filter ignores its width
+                "filter_width": 0.01,
+                "use_guiding": False,
+                "use_sample_subset": False,
+                "use_pixel_jitter": False,
+            },
+            "layer": {"pass_alpha_threshold": 0},
+            "layer.cycles": {"denoising_store_passes": False},
+        },
+    ),
+    "workbench": Engine(
+        "Workbench",
+        _COARSE,
+        "BLENDER_WORKBENCH",
+        None,
+        {
+            "scene.display": {"render_aa": "OFF"},
+            "scene.display.shading": {
+                "color_type": "SINGLE",  # a colour with alpha would not write depth
+                "show_xray": False,
+                "show_backface_culling": False,
+                "show_shadows": False,
+                "use_dof": False,
+            },
+        },
+    ),
+    "eevee": Engine(
+        "EEVEE",
+        _COARSE,
+        "BLENDER_EEVEE",
+        "EEVEE",
+        {
+            "scene.eevee": {
+                "taa_render_samples": 1,
+                "use_overscan": False,
+                "use_motion_blur": False,
+                "use_raytracing": False,
+            },
+            "scene.render": {"filter_size": 0},
+        },
+    ),
+}
+
+
+def find_engine(name: str) -> Engine:
+    if name not in ENGINES:
+        raise GlcamError(f"unknown engine {name!r}; choose from {', '.join(ENGINES)}")
+    return ENGINES[name]

@@ -1,0 +1,72 @@
+"""Starting renders that have no side effects."""
+
+import bpy
+from bpy.types import Image, Scene, ViewLayer
+
+from ...core.errors import GlcamError, warn
+from ..compat import GREASE_PENCIL_TYPES
+from .changes import Changes
+
+
+def isolate_render(scene: Scene, layer: ViewLayer, changes: Changes) -> None:
+    """Render one layer of the scene itself, and leave the user's Render Result alone."""
+    if bpy.app.is_job_running("RENDER"):
+        raise GlcamError("Blender is rendering; wait for it to finish")
+    changes.set(
+        scene.render,
+        use_compositing=False,
+        use_sequencer=False,
+        use_freestyle=False,
+        use_stamp=False,
+        use_single_layer=False,
+    )
+    for each in scene.view_layers:
+        changes.set(each, use=each == layer)
+    # Grease Pencil needs a GPU, and rewrites the whole depth pass at 24 bits.
+    for ob in bpy.data.objects:
+        if ob.type in GREASE_PENCIL_TYPES:
+            changes.set(ob, hide_render=True)
+
+    _suspend_closing_handlers(changes)
+    result = _render_result()
+    if result is None:
+        changes.callback(_remove_render_result)
+    else:  # Python can add a render slot but not remove one, so borrow the last
+        slots = result.render_slots
+        last = len(slots) - 1
+        changes.callback(setattr, slots, "active_index", slots.active_index)
+        slots.active_index = max(0, last - (slots.active_index == last))
+
+
+def _suspend_closing_handlers(changes: Changes) -> None:
+    """These save the picture or the file when a render ends, and would save ours over the user's.
+
+    Those that start a render stay, since they may change what it shows.
+    """
+    handlers = bpy.app.handlers
+    if (handlers.render_init or handlers.render_pre) and (
+        handlers.render_post or handlers.render_complete
+    ):
+        warn("handlers run before glcam's renders but not after, so they cannot undo their changes")
+    for name in ("render_post", "render_complete", "render_cancel", "render_write", "render_stats"):
+        registered = getattr(handlers, name)
+        changes.callback(registered.extend, list(registered))
+        registered.clear()
+
+
+def start_render(scene: Scene, write_still: bool = False) -> None:
+    try:
+        outcome = bpy.ops.render.render(scene=scene.name, write_still=write_still)
+    except RuntimeError as error:
+        raise GlcamError(f"Blender could not render: {str(error).strip()}") from error
+    if outcome != {"FINISHED"}:
+        raise GlcamError("Blender cancelled the render")
+
+
+def _render_result() -> Image | None:
+    return next((image for image in bpy.data.images if image.type == "RENDER_RESULT"), None)
+
+
+def _remove_render_result() -> None:
+    if result := _render_result():
+        bpy.data.images.remove(result)

@@ -1,0 +1,51 @@
+"""The first referee: `calc_matrix_camera`, and the evaluated object's pose."""
+
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import FLOAT32_EPSILON, Array
+from ...core.camera import Camera
+from ...core.pipeline import pixel_error
+from ...core.settings import Film
+from ...core.verdict import Verdict, finite_error
+
+
+def check_matrices(camera: Camera, evaluated: Any, depsgraph: Any, film: Film) -> Verdict:
+    """Compare a camera with what Blender computes for the evaluated object."""
+    width, height = map(int, film.full_size)
+    theirs = _array(
+        evaluated.calc_matrix_camera(
+            depsgraph, x=width, y=height, scale_x=film.pixel_aspect_x, scale_y=film.pixel_aspect_y
+        )
+    )
+    left, right, bottom, top = film.region
+    if film.size != (width, height):  # calc_matrix_camera knows nothing of the crop
+        theirs[0] = (theirs[0] * width - theirs[3] * (left + right - width)) / (right - left)
+        theirs[1] = (theirs[1] * height - theirs[3] * (bottom + top - height)) / (top - bottom)
+    ours = camera.projection()
+
+    # Window depth at the two clip planes, and how large the terms are that float32 rounded.
+    (a, b), (c, d) = ours[2:, 2:].tolist()
+    their_a, their_b = theirs[2, 2:].tolist()
+    ends = camera.frustum.near, camera.frustum.far
+    depth_errors = [abs((b - their_b) - (a - their_a) * z) / (d - c * z) / 2 for z in ends]
+    depth_terms = [(abs(b) + abs(a) * z) / (d - c * z) / 2 for z in ends]
+
+    pose = evaluated.matrix_world.normalized()
+    pose.translation = evaluated.matrix_world.translation
+    pose_error = abs(
+        (_array(pose) - camera.world_from_eye) / np.maximum(1, abs(camera.world_from_eye))
+    ).max()
+    errors = pose_error, *(error / size for error, size in zip(depth_errors, depth_terms))
+    return Verdict(
+        matrix_error=finite_error(max(abs(ours - theirs).max(), pose_error)),
+        matrix_error_px=finite_error(pixel_error(ours, theirs, camera.width, camera.height)),
+        window_depth_error=finite_error(max(depth_errors)),
+        within_rounding=all(error <= 4 * FLOAT32_EPSILON for error in errors),
+        pictures=1,
+    )
+
+
+def _array(matrix: Any) -> Array:
+    return np.array([row[:] for row in matrix])

@@ -1,0 +1,71 @@
+"""The triangles that a render gets, in world space."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...core.arrays import Array, transform
+from ...core.errors import warn
+from ..compat import displaces
+
+Triangles = tuple[Array, Array]  # (n, 3) points and (m, 3) indices
+
+BOXED_TYPES = {"CURVES", "POINTCLOUD", "VOLUME"}  # these have no triangles, so take their bounds
+BOX_FACES = np.array(
+    [(0, 1, 2, 3), (4, 5, 6, 7), (0, 1, 5, 4), (3, 2, 6, 7), (0, 3, 7, 4), (1, 2, 6, 5)]
+)
+BATCH_POINTS = 200_000  # small instances are clipped together, in batches of about this size
+
+
+def world_meshes(depsgraph: Any, target: Any) -> Iterator[Triangles]:
+    meshes: dict[int, Triangles] = {}
+    for instance in depsgraph.object_instances:
+        ob = instance.object
+        if target and target not in (ob.original, instance.parent and instance.parent.original):
+            continue
+        # Curves, text and metaballs come a second time, as instances of a mesh.
+        if ob.type not in ("MESH", *BOXED_TYPES) or not (target or _is_seen(instance)):
+            continue
+        key = ob.data.as_pointer()
+        if key not in meshes:
+            meshes[key] = _local_mesh(ob)
+        points, triangles = meshes[key]
+        if instance.show_self and len(triangles):
+            yield transform(np.array(instance.matrix_world), points)[:, :3], triangles
+
+
+def _is_seen(instance: Any) -> bool:
+    return all(ob.visible_camera for ob in (instance.object, instance.parent) if ob)
+
+
+def _local_mesh(ob: Any) -> Triangles:
+    if ob.type in BOXED_TYPES:
+        warn("hair curves, point clouds and volumes are measured by their bounding boxes")
+        return np.array(ob.bound_box), np.vstack([BOX_FACES[:, :3], BOX_FACES[:, (0, 2, 3)]])
+    if any(system.settings.render_type == "PATH" for system in ob.particle_systems):
+        warn(f"the particle hair of {ob.name!r} is not measured; leave room for it")
+    if any(slot.material and displaces(slot.material) for slot in ob.material_slots):
+        warn(f"the material displacement of {ob.name!r} is not measured; leave room for it")
+    mesh = ob.data
+    mesh.calc_loop_triangles()
+    points = np.empty((len(mesh.vertices), 3), np.float32)
+    triangles = np.empty((len(mesh.loop_triangles), 3), np.int32)
+    mesh.vertices.foreach_get("co", points.ravel())
+    mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
+    return points, triangles
+
+
+def in_batches(meshes: Iterator[Triangles]) -> Iterator[Triangles]:
+    points: list[Array] = []
+    triangles: list[Array] = []
+    count = 0
+    for more_points, more_triangles in meshes:
+        points.append(more_points)
+        triangles.append(more_triangles + count)
+        count += len(more_points)
+        if count >= BATCH_POINTS:
+            yield np.concatenate(points), np.concatenate(triangles)
+            points, triangles, count = [], [], 0
+    if count:
+        yield np.concatenate(points), np.concatenate(triangles)
