@@ -1,5 +1,5 @@
 #!/bin/sh
-# Make a virtual environment with glcam and a Blender wheel: make_venv.sh FOLDER [4.2|4.5|5.2]
+# Make a virtual environment with glcam and a Blender wheel: make_venv.sh FOLDER [4.2|4.5|5.2|5.3]
 # Without a version, it takes the long-term release that suits a Python found on this machine.
 set -eu
 venv=$1

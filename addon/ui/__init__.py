@@ -18,7 +18,9 @@ def register() -> None:
     for cls in CLASSES:
         bpy.utils.register_class(cls)
         undo(bpy.utils.unregister_class, cls)
-    bpy.types.Scene.glcam = bpy.props.PointerProperty(type=properties.GLCAM_PG_settings)
+    # The stubs know neither an add-on's properties nor what a property function returns.
+    pointer = bpy.props.PointerProperty(type=properties.Settings)  # type: ignore[func-returns-value]
+    bpy.types.Scene.glcam = pointer  # type: ignore[attr-defined]
     undo(delattr, bpy.types.Scene, "glcam")
     for name, entry in menus.ENTRIES:
         getattr(bpy.types, name).append(entry)

@@ -1,9 +1,8 @@
 """The operators that read somebody else's camera."""
 
-from typing import Any
-
 import bpy
 from bpy.props import BoolProperty, FloatProperty, IntVectorProperty
+from bpy.types import Context, Event
 
 from ..blender.jobs.import_cameras import add_cameras
 from ..core.conventions import APIS
@@ -15,19 +14,19 @@ from ..reports.camera_text import import_summary
 from ..reports.diagnosis import Report, explain
 from .live import live
 from .properties import ONCE, choice_property, path_property, real_path
-from .running import JobOperator, sentence
+from .running import JobOperator, Outcome, sentence
 from .widgets import draw_text
 
 POPUP_WIDTH = 440
 
 
-def _clipboard(context: Any) -> str:
+def _clipboard(context: Context) -> str:
     if not context.window_manager.clipboard.strip():
         raise GlcamError("the clipboard holds no text; copy a matrix first")
     return context.window_manager.clipboard
 
 
-class GLCAM_OT_import_camera(JobOperator, bpy.types.Operator):
+class GLCAM_OT_import_camera(JobOperator):
     """Make a camera from a matrix, a calibration, a COLMAP model or a transforms.json"""
 
     bl_idname = "glcam.import_camera"
@@ -63,7 +62,7 @@ class GLCAM_OT_import_camera(JobOperator, bpy.types.Operator):
     near: FloatProperty(name="Clip Start", description="0 takes the input's", min=0, unit="LENGTH")
     far: FloatProperty(name="End", description="0 takes the input's", min=0, unit="LENGTH")
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[Outcome]:
         if self.from_clipboard:
             return context.window_manager.invoke_props_dialog(self)
         if self.filepath:
@@ -71,7 +70,7 @@ class GLCAM_OT_import_camera(JobOperator, bpy.types.Operator):
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         self.layout.use_property_split, self.layout.use_property_decorate = True, False
         for name in (
             "resolution",
@@ -84,7 +83,7 @@ class GLCAM_OT_import_camera(JobOperator, bpy.types.Operator):
         ):
             self.layout.prop(self, name)
 
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         hints = Hints(
             (self.resolution[0], self.resolution[1]) if all(self.resolution) else None,
             None if self.pixel_origin == "AUTO" else self.pixel_origin,
@@ -105,12 +104,12 @@ class GLCAM_OT_compare_clipboard(bpy.types.Operator):
     bl_idname = "glcam.compare_clipboard"
     bl_label = "Compare Clipboard"
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[Outcome]:
         if self.execute(context) == {"CANCELLED"}:
             return {"CANCELLED"}
         return context.window_manager.invoke_popup(self, width=POPUP_WIDTH)
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> set[Outcome]:
         try:
             context.view_layer.update()
             now = live(context)
@@ -122,10 +121,10 @@ class GLCAM_OT_compare_clipboard(bpy.types.Operator):
         self.report({"INFO"}, " ".join([self._report.headline, *self._report.data["causes"]]))
         return {"FINISHED"}
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         layout, report, width = self.layout, self._report, POPUP_WIDTH - 20
-        icon = "CHECKMARK" if report.data["match"] else "ERROR"
-        draw_text(layout.box(), report.headline, width, icon)
+        matches = report.data["match"]
+        draw_text(layout.box(), report.headline, width, "CHECKMARK" if matches else "ERROR")
         for each in report.causes:
             box = layout.box()
             box.label(text=f"{each['cause']} ({each['cost']})")

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from bpy.types import Context
+
 from ..blender.scene.matrix_check import check_matrices
 from ..blender.scene.read import MONO, Samples, read_live
-from .properties import chosen_convention
+from .properties import chosen_convention, settings_of
 
 T = TypeVar("T")
 
@@ -13,10 +15,10 @@ T = TypeVar("T")
 class Live:
     """Holds no reference to Blender's data, which may be freed between two redraws."""
 
-    def __init__(self, samples: Samples, context: Any) -> None:
+    def __init__(self, samples: Samples, context: Context) -> None:
         graph = context.view_layer.depsgraph
         self.lens, self.film = samples.settings(0)
-        self.convention = chosen_convention(context.scene.glcam)
+        self.convention = chosen_convention(settings_of(context))
         self.eyes = [samples.first_camera(eye) for eye in samples.eyes]
         self.camera = self.eyes[0]
         self.projection = self.camera.projection(self.convention)
@@ -35,8 +37,8 @@ def remember(topic: str, key: Any, compute: Callable[[], T]) -> T:
     return _memory[topic][1]
 
 
-def live(context: Any) -> Live:
+def live(context: Context) -> Live:
     """Raises GlcamError with the words of the command line. Evaluates and changes nothing."""
     samples = read_live(context.scene, context.view_layer.depsgraph)
-    key = samples.raw(slice(0, 1)), samples.eyes, chosen_convention(context.scene.glcam)
+    key = samples.raw(slice(0, 1)), samples.eyes, chosen_convention(settings_of(context))
     return remember("camera", key, lambda: Live(samples, context))

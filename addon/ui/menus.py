@@ -1,22 +1,25 @@
 """Entries that glcam adds to Blender's own menus and headers."""
 
-from typing import Any
+from typing import cast
+
+from bpy.types import Context, Menu, SpaceImageEditor
 
 from .preview import RANGE
+from .properties import settings_of
 
 
-def _export(menu: Any, context: Any) -> None:
+def _export(menu: Menu, context: Context) -> None:
     entry = menu.layout.operator("glcam.export", text="Camera, glcam (.json, .usda, ...)")
-    entry.format = context.scene.glcam.format
+    entry.format = settings_of(context).format
 
 
-def _import(menu: Any, context: Any) -> None:
+def _import(menu: Menu, context: Context) -> None:
     menu.layout.operator("glcam.import_camera", text="Camera, glcam (.json, .yaml, .txt, ...)")
 
 
-def _depth_range(header: Any, context: Any) -> None:
-    image = context.space_data.image
-    if image and RANGE in image:
+def _depth_range(header: Menu, context: Context) -> None:
+    image = cast(SpaceImageEditor, context.space_data).image
+    if image and image.get(RANGE):
         header.layout.label(text=image[RANGE])
 
 

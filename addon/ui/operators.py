@@ -1,9 +1,8 @@
 """The operators. Each gathers its settings and calls the function that the command line calls."""
 
-from typing import Any
-
 import bpy
 from bpy.props import BoolProperty
+from bpy.types import Context, Event, OperatorProperties
 
 from ..blender.jobs.bake_shot import bake
 from ..blender.jobs.export_cameras import export_cameras
@@ -25,18 +24,20 @@ from .preview import show_depth
 from .properties import (
     FORMAT_ROWS,
     ONCE,
+    Settings,
     choice_property,
     chosen_convention,
     chosen_pictures,
     path_property,
     real_path,
+    settings_of,
     with_suffix,
 )
-from .running import JobOperator
+from .running import JobOperator, Outcome
 from .widgets import draw_pictures
 
 
-def _export_options(settings: Any, format: str) -> Options:
+def _export_options(settings: Settings, format: str) -> Options:
     free = writers.FORMATS[format].any_convention
     depth_images = (
         real_path(settings.depth_path) if format == "nerf" and settings.link_depth else None
@@ -44,7 +45,7 @@ def _export_options(settings: Any, format: str) -> Options:
     return Options(chosen_convention(settings) if free else OPENGL, depth_images)
 
 
-class GLCAM_OT_verify(JobOperator, bpy.types.Operator):
+class GLCAM_OT_verify(JobOperator):
     """Check the matrices against Blender's own, over the chosen frames"""
 
     bl_idname = "glcam.verify"
@@ -54,15 +55,15 @@ class GLCAM_OT_verify(JobOperator, bpy.types.Operator):
         name="Render", description="Also check against a real render", options=ONCE
     )
 
-    def job(self, context: Any) -> Job[str]:
-        choice = chosen_pictures(context.scene.glcam)
+    def job(self, context: Context) -> Job[str]:
+        choice = chosen_pictures(settings_of(context))
         _, verdict = yield from read_and_verify(context.scene, choice, self.render)
         if not verdict.ok:
             raise GlcamError("; ".join([verdict.headline(), *verdict.details()]))
         return verdict.headline() + (", checked by render" if self.render else "")
 
 
-class GLCAM_OT_export(JobOperator, bpy.types.Operator):
+class GLCAM_OT_export(JobOperator):
     """Write the camera to a file for another program"""
 
     bl_idname = "glcam.export"
@@ -79,27 +80,27 @@ class GLCAM_OT_export(JobOperator, bpy.types.Operator):
         options=ONCE,
     )
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[Outcome]:
         if self.filepath:
             return self.execute(context)
-        self.filepath = with_suffix("camera", context.scene.glcam.format)
+        self.filepath = with_suffix("camera", settings_of(context).format)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
-    def check(self, context: Any) -> bool:
+    def check(self, context: Context) -> bool:
         before = self.filepath
         if self.format != "AUTO":
             self.filepath = with_suffix(before, self.format)
         return self.filepath != before
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         self.layout.use_property_split, self.layout.use_property_decorate = True, False
         self.layout.prop(self, "format")
-        self.layout.prop(context.scene.glcam, "convention")
-        draw_pictures(self.layout, context.scene.glcam)
+        self.layout.prop(settings_of(context), "convention")
+        draw_pictures(self.layout, settings_of(context))
 
-    def job(self, context: Any) -> Job[str]:
-        settings = context.scene.glcam
+    def job(self, context: Context) -> Job[str]:
+        settings = settings_of(context)
         path = real_path(self.filepath or settings.export_path)
         format = writers.format_for(path) if self.format == "AUTO" else self.format
         options = _export_options(settings, format)
@@ -107,7 +108,7 @@ class GLCAM_OT_export(JobOperator, bpy.types.Operator):
         return f"Exported {path}"
 
 
-class GLCAM_OT_copy(JobOperator, bpy.types.Operator):
+class GLCAM_OT_copy(JobOperator):
     bl_idname = "glcam.copy"
     bl_label = "Copy"
     bl_description = "Copy to the clipboard"
@@ -124,11 +125,11 @@ class GLCAM_OT_copy(JobOperator, bpy.types.Operator):
     )
 
     @classmethod
-    def description(cls, context: Any, properties: Any) -> str:
-        return properties.bl_rna.properties["what"].enum_items[properties.what].description
+    def description(cls, context: Context, properties: OperatorProperties) -> str:
+        return bpy.types.UILayout.enum_item_description(properties, "what", properties.what)
 
-    def job(self, context: Any) -> Job[str]:
-        settings = context.scene.glcam
+    def job(self, context: Context) -> Job[str]:
+        settings = settings_of(context)
         if self.what == "EXPORT":
             shot = yield from bake(context.scene, chosen_pictures(settings))
             text = writers.as_text(
@@ -144,7 +145,7 @@ class GLCAM_OT_copy(JobOperator, bpy.types.Operator):
         return "Copied to the clipboard"
 
 
-class GLCAM_OT_render_depth(JobOperator, bpy.types.Operator):
+class GLCAM_OT_render_depth(JobOperator):
     """Render exact depth to files, and leave the scene as it is"""
 
     bl_idname = "glcam.render_depth"
@@ -152,8 +153,8 @@ class GLCAM_OT_render_depth(JobOperator, bpy.types.Operator):
 
     filepath: path_property("The image to write; by default the panel's", options=ONCE)
 
-    def job(self, context: Any) -> Job[str]:
-        s = context.scene.glcam
+    def job(self, context: Context) -> Job[str]:
+        s = settings_of(context)
         path = real_path(self.filepath or s.depth_path)
         mode = s.depth_range if KINDS[s.depth_kind].takes_range else "CLIP"
         custom = (s.depth_near, s.depth_far) if mode == "CUSTOM" else None
@@ -170,26 +171,26 @@ class GLCAM_OT_render_depth(JobOperator, bpy.types.Operator):
         return f"Wrote {written[0]}" + (f" and {len(written) - 1} more" if written[1:] else "")
 
 
-class GLCAM_OT_fit_clip_range(JobOperator, bpy.types.Operator):
+class GLCAM_OT_fit_clip_range(JobOperator):
     """Tighten the camera's clip range to what it sees in the chosen frames"""
 
     bl_idname = "glcam.fit_clip_range"
     bl_label = "Fit Clip Range"
     bl_options = {"UNDO"}
 
-    def job(self, context: Any) -> Job[str]:
-        fits = yield from fit_clip_ranges(context.scene, chosen_pictures(context.scene.glcam))
+    def job(self, context: Context) -> Job[str]:
+        fits = yield from fit_clip_ranges(context.scene, chosen_pictures(settings_of(context)))
         apply_clip_ranges(fits, bpy.data.objects)
         return " ".join(map(fit_text, fits.values()))
 
 
-class GLCAM_OT_measure_object(JobOperator, bpy.types.Operator):
+class GLCAM_OT_measure_object(JobOperator):
     """Find the active object's box on screen and its depth range, as a render would have them"""
 
     bl_idname = "glcam.measure_object"
     bl_label = "Measure Object"
 
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         if context.view_layer.objects.active is None:
             raise GlcamError("no object is active; select one")
         name = context.view_layer.objects.active.name

@@ -1,11 +1,12 @@
 """What glcam draws in the viewport: the frustum with its slices, and the precision plot."""
 
-from typing import Any
+from typing import Any, cast
 
 import blf
 import bpy
 import gpu
 import numpy as np
+from bpy.types import SpaceView3D
 from gpu_extras.batch import batch_for_shader
 
 from ..blender.compat import FILL_SHADER, LINE_SHADER
@@ -16,6 +17,7 @@ from ..core.errors import GlcamError
 from ..core.pipeline import unproject
 from ..reports import plot
 from .live import Live, live, remember
+from .properties import settings_of
 
 EDGE_COLOR, SLICE_COLOR, PLANE_COLOR = (1, 0.7, 0.2, 0.9), (0.3, 0.7, 1, 0.8), (1, 0.7, 0.2, 0.07)
 AROUND = [0, 1, 1, 2, 2, 3, 3, 0]
@@ -33,7 +35,7 @@ def frustum_shapes(camera: Camera, slices: int) -> tuple[Array, Array, Array]:
 
 def draw_frustum() -> None:
     if now := _shown("show_frustum"):
-        count = bpy.context.scene.glcam.slices
+        count = settings_of(bpy.context).slices
         shapes = remember(
             "frustum", (now, count), lambda: [frustum_shapes(c, count) for c in now.eyes]
         )
@@ -85,7 +87,8 @@ def draw_plot() -> None:
 
 def _shown(switch: str) -> Live | None:
     context = bpy.context
-    if getattr(context.scene.glcam, switch) and context.space_data.overlay.show_overlays:
+    view = cast(SpaceView3D, context.space_data)
+    if getattr(settings_of(context), switch) and view.overlay.show_overlays:
         try:
             return live(context)
         except GlcamError:  # the panel says why
@@ -108,7 +111,8 @@ def _stroke(kind: str, points: Array, color: tuple[float, ...], width: float) ->
     if len(points):
         shader = gpu.shader.from_builtin(LINE_SHADER)
         shader.bind()
-        shader.uniform_float("viewportSize", gpu.state.viewport_get()[2:])
+        size = gpu.state.viewport_get()[2:]  # type: ignore[func-returns-value, index]  # bad stub
+        shader.uniform_float("viewportSize", size)
         shader.uniform_float("lineWidth", width)
         shader.uniform_float("color", color)
         batch_for_shader(shader, kind, {"pos": points.tolist()}).draw(shader)

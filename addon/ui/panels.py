@@ -1,9 +1,8 @@
 """The sidebar tab. Drawing reads the scene and never changes or renders it."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Context, UILayout
 
 from ..blender.scene.blendfile import blocked_script_warning
 from ..core.depth_kinds import KINDS
@@ -13,18 +12,17 @@ from ..formats.writers import FORMATS
 from ..reports import camera_text
 from ..reports.precision_text import fighting_rows, precision_data
 from .live import Live, live, remember
+from .properties import Settings, settings_of
 from .running import JobOperator, sentence
 from .widgets import draw_heading, draw_numbers, draw_pictures, draw_rows, draw_text, room
 
 
-class SidebarPanel:
+class SidebarPanel(bpy.types.Panel):
     bl_space_type = "VIEW_3D"
     bl_region_type = "UI"
     bl_category = "glcam"
 
-    layout: Any
-
-    def form(self) -> Any:
+    def form(self) -> UILayout:
         column = self.layout.column()
         column.use_property_split, column.use_property_decorate = True, False
         return column
@@ -41,22 +39,22 @@ class CameraPanel(SubPanel):
     now: Live | None = None  # read by the main panel, which Blender draws just before these
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return CameraPanel.now is not None
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         if CameraPanel.now:
-            self.draw_camera(context, context.scene.glcam, CameraPanel.now)
+            self.draw_camera(context, settings_of(context), CameraPanel.now)
 
-    def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
+    def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         raise NotImplementedError
 
 
-class GLCAM_PT_main(SidebarPanel, bpy.types.Panel):
+class GLCAM_PT_main(SidebarPanel):
     bl_label = "Camera"
 
-    def draw(self, context: Any) -> None:
-        layout, settings = self.layout, context.scene.glcam
+    def draw(self, context: Context) -> None:
+        layout, settings = self.layout, settings_of(context)
         layout.prop(context.scene, "camera", text="")
         if JobOperator.status:
             draw_text(
@@ -87,10 +85,10 @@ class GLCAM_PT_main(SidebarPanel, bpy.types.Panel):
         switches.prop(settings, "infinite_far")
 
 
-class GLCAM_PT_matrices(CameraPanel, bpy.types.Panel):
+class GLCAM_PT_matrices(CameraPanel):
     bl_label = "Frustum and Matrices"
 
-    def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
+    def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         layout, camera = self.layout, now.camera
         row = layout.row(align=True)
         row.prop(settings, "show_frustum", text="Overlay", icon="OVERLAY")
@@ -118,10 +116,10 @@ class GLCAM_PT_matrices(CameraPanel, bpy.types.Panel):
             draw_text(layout, step, room(context), "INFO")
 
 
-class GLCAM_PT_verify(CameraPanel, bpy.types.Panel):
+class GLCAM_PT_verify(CameraPanel):
     bl_label = "Verify"
 
-    def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
+    def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         error = f"calc_matrix_camera is {now.verdict.error_px:.1g} px from this frame's matrix."
         draw_text(self.layout, error, room(context))
         draw_pictures(self.form(), settings)
@@ -130,10 +128,10 @@ class GLCAM_PT_verify(CameraPanel, bpy.types.Panel):
         row.operator("glcam.verify", text="By Render", icon="RENDER_STILL").render = True
 
 
-class GLCAM_PT_export(CameraPanel, bpy.types.Panel):
+class GLCAM_PT_export(CameraPanel):
     bl_label = "Export"
 
-    def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
+    def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         form, format = self.form(), FORMATS[settings.format]
         form.prop(settings, "format")
         draw_pictures(form, settings)
@@ -148,10 +146,10 @@ class GLCAM_PT_export(CameraPanel, bpy.types.Panel):
         copy.operator("glcam.copy", icon="COPYDOWN").what = "EXPORT"
 
 
-class GLCAM_PT_depth(CameraPanel, bpy.types.Panel):
+class GLCAM_PT_depth(CameraPanel):
     bl_label = "Depth"
 
-    def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
+    def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         form = self.form()
         form.prop(settings, "depth_kind")
         if KINDS[settings.depth_kind].takes_range:
@@ -168,10 +166,10 @@ class GLCAM_PT_depth(CameraPanel, bpy.types.Panel):
         self.layout.operator("glcam.render_depth", icon="RENDER_STILL")
 
 
-class GLCAM_PT_precision(CameraPanel, bpy.types.Panel):
+class GLCAM_PT_precision(CameraPanel):
     bl_label = "Precision"
 
-    def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
+    def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         frustum, gap = now.camera.frustum, settings.fighting_gap
         key = frustum.near, frustum.far, frustum.orthographic, gap
         data = remember("precision", key, lambda: precision_data(frustum, gap))
@@ -184,10 +182,10 @@ class GLCAM_PT_precision(CameraPanel, bpy.types.Panel):
         self.layout.operator("glcam.fit_clip_range", icon="ARROW_LEFTRIGHT")
 
 
-class GLCAM_PT_inspector(CameraPanel, bpy.types.Panel):
+class GLCAM_PT_inspector(CameraPanel):
     bl_label = "Point Inspector"
 
-    def draw_camera(self, context: Any, settings: Any, now: Live) -> None:
+    def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         layout, ob = self.layout, context.view_layer.objects.active
         layout.row().prop(settings, "inspect", expand=True)
         point, model = context.scene.cursor.location[:], None
@@ -197,7 +195,7 @@ class GLCAM_PT_inspector(CameraPanel, bpy.types.Panel):
                 return
             layout.label(text=f"Object space of {ob.name}", translate=False)
             layout.row(align=True).prop(settings, "object_point", text="")
-            point, model = settings.object_point[:], [row[:] for row in ob.matrix_world]
+            point, model = settings.object_point[:], [ob.matrix_world[r][:] for r in range(4)]
 
         def follow() -> tuple[Stages, str]:
             with np.errstate(all="ignore"):
@@ -216,10 +214,10 @@ class GLCAM_PT_inspector(CameraPanel, bpy.types.Panel):
             layout.operator("glcam.measure_object", icon="SELECT_SET")
 
 
-class GLCAM_PT_import(SubPanel, bpy.types.Panel):
+class GLCAM_PT_import(SubPanel):
     bl_label = "Import and Compare"
 
-    def draw(self, context: Any) -> None:
+    def draw(self, context: Context) -> None:
         column = self.layout.column(align=True)
         column.operator("glcam.import_camera", text="Import Camera...", icon="IMPORT")
         paste = column.operator("glcam.import_camera", text="Import Clipboard...", icon="PASTEDOWN")

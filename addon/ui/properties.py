@@ -7,6 +7,7 @@ from typing import Any
 
 import bpy
 from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, StringProperty
+from bpy.types import Context
 
 from ..blender.compat import path_options
 from ..blender.render.engines import ENGINES
@@ -51,7 +52,7 @@ def path_property(description: str, default: str = "", **options: Any) -> Any:
     )
 
 
-def redraw(_: Any, context: Any) -> None:
+def redraw(_: Any, context: Context) -> None:
     for area in context.screen.areas if context.screen else ():
         area.tag_redraw()
 
@@ -61,7 +62,7 @@ def with_suffix(path: str, format: str) -> str:
     return path.removesuffix(suffix) + FORMATS[format].suffix
 
 
-def _follow_format(settings: Any, _: Any) -> None:
+def _follow_format(settings: "Settings", _: Any) -> None:
     if settings.export_path:
         settings.export_path = with_suffix(settings.export_path, settings.format)
 
@@ -153,11 +154,18 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     )
 
 
-def chosen_convention(settings: Any) -> Convention:
+Settings = GLCAM_PG_settings
+
+
+def settings_of(context: Context) -> Settings:
+    return context.scene.glcam  # type: ignore[attr-defined]  # stubs have no add-on's properties
+
+
+def chosen_convention(settings: Settings) -> Convention:
     return Convention(settings.convention, settings.reversed_z, settings.infinite_far)
 
 
-def chosen_pictures(settings: Any) -> Choice:
+def chosen_pictures(settings: Settings) -> Choice:
     frames = {"CURRENT": None, "SCENE": "all", "CUSTOM": settings.frame_list}[settings.frames]
     return Choice(all_cameras=settings.all_cameras, frames=frames)
 

@@ -1,13 +1,17 @@
 """Running a job from an operator: at once for a script, step by step for a person."""
 
 import time
-from typing import Any
+from collections.abc import Callable
+from typing import Literal
 
 import bpy
+from bpy.types import Context, Event
 
 from ..core.errors import GlcamError, collect_warnings
 from ..core.progress import Clock, Job, finish
 from .properties import redraw
+
+Outcome = Literal["RUNNING_MODAL", "CANCELLED", "FINISHED", "PASS_THROUGH", "INTERFACE"]
 
 NAVIGATION = {"MIDDLEMOUSE", "WHEELUPMOUSE", "WHEELDOWNMOUSE", "TRACKPADPAN", "TRACKPADZOOM"}
 BUSY_SECONDS = 0.1  # how long to work before the window gets its turn
@@ -17,25 +21,22 @@ def sentence(text: str) -> str:
     return text[:1].upper() + text[1:]
 
 
-class JobOperator:
+class JobOperator(bpy.types.Operator):
     """Subclasses give `job`, which does the work and returns what to tell the user."""
 
     status = ""  # of the job that is running, for the panel
 
-    options: Any
-    report: Any
-
-    def job(self, context: Any) -> Job[str]:
+    def job(self, context: Context) -> Job[str]:
         raise NotImplementedError
 
     @classmethod
-    def poll(cls, context: Any) -> bool:
+    def poll(cls, context: Context) -> bool:
         return not JobOperator.status
 
-    def invoke(self, context: Any, event: Any) -> set[str]:
+    def invoke(self, context: Context, event: Event) -> set[Outcome]:
         return self.execute(context)
 
-    def execute(self, context: Any) -> set[str]:
+    def execute(self, context: Context) -> set[Outcome]:
         self._job = self.job(bpy.context)  # the argument is only valid during this call
         self._notes: list[str] = []
         self._clock = Clock()
@@ -52,14 +53,14 @@ class JobOperator:
     def is_interactive(self) -> bool:
         return self.options.is_invoke and not bpy.app.background
 
-    def modal(self, context: Any, event: Any) -> set[str]:
+    def modal(self, context: Context, event: Event) -> set[Outcome]:
         if event.type == "ESC":
             self.cancel(context)
             self.report({"WARNING"}, "Stopped. The scene is as it was")
             return {"CANCELLED"}
         if event.type != "TIMER":  # the scene is borrowed, so nothing may edit, save or undo it
             return {"PASS_THROUGH"} if event.type in NAVIGATION else {"RUNNING_MODAL"}
-        outcome = {"CANCELLED"}
+        outcome: set[Outcome] = {"CANCELLED"}
         try:
             outcome = self._work(self._step)
         finally:
@@ -69,7 +70,7 @@ class JobOperator:
                 self.cancel(context)
         return outcome
 
-    def cancel(self, context: Any) -> None:
+    def cancel(self, context: Context) -> None:
         if hasattr(self, "_timer"):  # a file browser that is closed also ends here
             context.window_manager.event_timer_remove(self._timer)
             del self._timer
@@ -89,7 +90,7 @@ class JobOperator:
         except StopIteration as end:
             return end.value
 
-    def _work(self, advance: Any) -> set[str]:
+    def _work(self, advance: Callable[[], str | None]) -> set[Outcome]:
         try:
             with collect_warnings(self._notes):
                 message = advance()
@@ -104,7 +105,7 @@ class JobOperator:
         return {"FINISHED"}
 
     @staticmethod
-    def _show(context: Any) -> None:
+    def _show(context: Context) -> None:
         status = JobOperator.status
         if context.workspace:
             context.workspace.status_text_set(f"{status}. Esc to stop" if status else None)

@@ -2,20 +2,26 @@
 
 import textwrap
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING
+
+from bpy.types import Context, UILayout
 
 from ..core.arrays import Array
 from ..reports.camera_text import Rows
+from .properties import Settings
+
+if TYPE_CHECKING:
+    from bpy.stub_internal.rna_enums import IconItems
 
 # Widths in pixels at interface scale 1. Labels neither wrap nor shrink, so text is fitted to them.
 LETTER, DIGIT, MARK, ICON, LABEL_PADDING, PANEL_PADDING = 5.9, 7.0, 4.8, 24, 8, 46
 
 
-def room(context: Any) -> float:
+def room(context: Context) -> float:
     return context.region.width / context.preferences.system.ui_scale - PANEL_PADDING
 
 
-def draw_text(layout: Any, text: str, width: float, icon: str = "NONE") -> None:
+def draw_text(layout: UILayout, text: str, width: float, icon: "IconItems" = "NONE") -> None:
     letters = int((width - LABEL_PADDING - (0 if icon == "NONE" else ICON)) / LETTER)
     column = layout.column(align=True)
     column.scale_y = 0.85
@@ -28,7 +34,7 @@ def draw_text(layout: Any, text: str, width: float, icon: str = "NONE") -> None:
 _wrapped = lru_cache(maxsize=64)(textwrap.wrap)
 
 
-def draw_rows(layout: Any, rows: Rows, factor: float = 0.45) -> None:
+def draw_rows(layout: UILayout, rows: Rows, factor: float = 0.45) -> None:
     split = layout.split(factor=factor)
     labels, values = split.column(align=True), split.column(align=True)
     labels.alignment = "RIGHT"
@@ -38,14 +44,14 @@ def draw_rows(layout: Any, rows: Rows, factor: float = 0.45) -> None:
         values.label(text=value, translate=False)
 
 
-def draw_heading(layout: Any, title: str, copy: str = "") -> None:
+def draw_heading(layout: UILayout, title: str, copy: str = "") -> None:
     row = layout.row()
     row.label(text=title)
     if copy:
         row.operator("glcam.copy", text="", icon="COPYDOWN", emboss=False).what = copy
 
 
-def draw_numbers(layout: Any, matrix: Array, width: float) -> None:
+def draw_numbers(layout: UILayout, matrix: Array, width: float) -> None:
     """A matrix in a box, with as many decimal places as there is room for."""
     rest = layout.box()
     for share, texts in _fitted(tuple(map(tuple, matrix.T.tolist())), width - 10):
@@ -86,7 +92,7 @@ def brief(value: float, places: int) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
-def draw_pictures(layout: Any, settings: Any) -> None:
+def draw_pictures(layout: UILayout, settings: Settings) -> None:
     layout.prop(settings, "frames")
     if settings.frames == "CUSTOM":
         layout.prop(settings, "frame_list")

@@ -3,9 +3,9 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 from ...core.camera import Shot
 from ...core.progress import Job
@@ -15,17 +15,17 @@ from ..scene.sampling import sample_frames
 from ..scene.stage import Choice, staged
 
 
-def bake(scene: Any, choice: Choice) -> Job[Shot]:
+def bake(scene: Scene, choice: Choice) -> Job[Shot]:
     samples = yield from sample(scene, choice)
     return replace(samples.shot(), image_name=partial(_image_name, scene))
 
 
-def sample(scene: Any, choice: Choice) -> Job[Samples]:
+def sample(scene: Scene, choice: Choice) -> Job[Samples]:
     with staged(scene, choice) as stage:
         return (yield from sample_frames(stage))
 
 
-def _image_name(scene: Any, frame: int, eye: str) -> str:
+def _image_name(scene: Scene, frame: int, eye: str) -> str:
     """The file that rendering the animation writes. A video's frames are named as PNGs would be."""
     render = scene.render
     if render.is_movie_format:

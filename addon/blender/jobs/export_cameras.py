@@ -2,7 +2,8 @@
 
 import os
 from pathlib import Path
-from typing import Any
+
+from bpy.types import Scene
 
 from ...core.camera import Shot
 from ...core.progress import Job
@@ -15,7 +16,7 @@ from .bake_shot import bake
 
 
 def export_cameras(
-    scene: Any, choice: Choice, path: Path, format: str | None, options: Options
+    scene: Scene, choice: Choice, path: Path, format: str | None, options: Options
 ) -> Job[Shot]:
     """Without `format`, the suffix of `path` decides."""
     inputs = input_files()

@@ -1,17 +1,19 @@
 """The tightest clip range for what a camera sees."""
 
-from typing import Any
+from bpy.types import BlendDataObjects, Scene
+from bpy.types import Camera as CameraData
 
 from ...core.clipping import combined
 from ...core.errors import GlcamError
 from ...core.precision import Fit, fit_clip_range
 from ...core.progress import Job
-from ..scene.curves import keyed_curves
+from ..scene.curves import animated_paths
+from ..scene.read import camera_data
 from ..scene.stage import Choice
 from .measure_objects import measure
 
 
-def fit_clip_ranges(scene: Any, choice: Choice) -> Job[dict[str, Fit]]:
+def fit_clip_ranges(scene: Scene, choice: Choice) -> Job[dict[str, Fit]]:
     """Advice for each camera that sees anything in the chosen frames."""
     results = yield from measure(scene, choice)
     fits = {}
@@ -28,16 +30,12 @@ def fit_clip_ranges(scene: Any, choice: Choice) -> Job[dict[str, Fit]]:
     return fits
 
 
-def apply_clip_ranges(fits: dict[str, Fit], objects: Any) -> None:
+def apply_clip_ranges(fits: dict[str, Fit], objects: BlendDataObjects) -> None:
     """Cameras that share their data get a range that holds what any of them sees."""
-    shared: dict[Any, list[Fit]] = {}
+    shared: dict[CameraData, list[Fit]] = {}
     for name, fit in fits.items():
-        data = objects[name].data
-        curves = [
-            *keyed_curves(data),
-            *(data.animation_data.drivers if data.animation_data else ()),
-        ]
-        if data.library or any(curve.data_path.startswith("clip_") for curve in curves):
+        data = camera_data(objects[name])
+        if data.library or any(path.startswith("clip_") for path in animated_paths(data)):
             raise GlcamError(
                 f"the clip range of {name!r} is animated or linked; "
                 f"set it to {fit.near:g} and {fit.far:g} there"

@@ -1,10 +1,12 @@
 """Making Blender cameras from camera values, and checking what Blender made of them."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple, cast
 
 import bpy
 import numpy as np
+from bpy.types import Camera as CameraData
+from bpy.types import EnumProperty, FloatProperty, IntProperty, Object, Scene, ViewLayer, bpy_struct
 
 from ...core.arrays import Array, transform, vector
 from ...core.camera import Camera, Shot
@@ -14,7 +16,7 @@ from ...core.pipeline import TOLERANCE_PX, shear_px
 from ...core.progress import Job, Progress
 from ...core.rotation import nearest_rotation, quaternions_from_matrices
 from ...core.settings import Film, settings_from_frustum, without_scale
-from ..compat import evaluated_layer
+from ..compat import evaluated_layer, rna
 from ..scene.changes import Changes
 from ..scene.curves import keyed_curves
 from ..scene.matrix_check import check_matrices
@@ -26,7 +28,7 @@ LINEAR = 1  # a keyframe's interpolation, as foreach_set takes it
 
 
 class Imported(NamedTuple):
-    objects: list[Any]
+    objects: list[Object]
     error_px: float  # the worst difference of calc_matrix_camera from the input
 
     @property
@@ -34,7 +36,7 @@ class Imported(NamedTuple):
         return self.error_px <= TOLERANCE_PX
 
 
-def add_cameras(scene: Any, shot: Shot, separate: bool = False) -> Job[Imported]:
+def add_cameras(scene: Scene, shot: Shot, separate: bool = False) -> Job[Imported]:
     """Add the cameras, make the first active, and set the image size. A failure undoes it all."""
     if scene.library:
         raise GlcamError(f"scene {scene.name!r} is linked, so it takes no camera; use a local one")
@@ -54,7 +56,7 @@ def add_cameras(scene: Any, shot: Shot, separate: bool = False) -> Job[Imported]
         held = _within_limits(bpy.types.RenderSettings, wanted, limited)
         changes.set(scene.render, **{key: values.item() for key, values in held.items()})
         data = _within_limits(bpy.types.Camera, lens._asdict(), limited)
-        objects = []
+        objects: list[Object] = []
         for rows in groups:
             name = _name(cameras[np.array(rows)])
             block = changes.adopt(bpy.data.cameras, bpy.data.cameras.new(name))
@@ -108,11 +110,13 @@ def _pose(cameras: Camera) -> dict[str, Array]:
     return {"location": location, "scale": scale, "rotation_quaternion": nearest * scale[:, None]}
 
 
-def _within_limits(kind: Any, wanted: dict[str, Array], limited: list[str]) -> dict[str, Array]:
+def _within_limits(
+    kind: type[bpy_struct], wanted: dict[str, Array], limited: list[str]
+) -> dict[str, Array]:
     held = dict(wanted)
     for key, values in wanted.items():
         limits = kind.bl_rna.properties[key]
-        if limits.type in ("INT", "FLOAT"):
+        if isinstance(limits, IntProperty | FloatProperty):
             held[key] = np.clip(values, limits.hard_min, limits.hard_max).astype(values.dtype)
             if (past := ~np.isclose(held[key], values, rtol=1e-6, atol=0)).any():
                 value, limit = values[past][0], held[key][past][0]
@@ -120,11 +124,13 @@ def _within_limits(kind: Any, wanted: dict[str, Array], limited: list[str]) -> d
     return held
 
 
-def _assign(owner: Any, key: str, values: Array, frames: Array, changes: Changes) -> None:
+def _assign(
+    owner: Object | CameraData, key: str, values: Array, frames: Array, changes: Changes
+) -> None:
     """Set a property, with a key on each frame if it changes."""
     setattr(owner, key, values[0].tolist())
     if values.dtype.kind == "U":
-        items = owner.bl_rna.properties[key].enum_items
+        items = cast(EnumProperty, rna(owner).properties[key]).enum_items
         values = np.array([items[value].value for value in values.tolist()])
     values = values.astype(np.float32).reshape(len(values), -1)
     if (values == values[0]).all():
@@ -145,10 +151,12 @@ def _assign(owner: Any, key: str, values: Array, frames: Array, changes: Changes
             curve.update()
 
 
-def _check(scene: Any, cameras: Camera, objects: list[Any], groups: list[list[int]]) -> Job[float]:
+def _check(
+    scene: Scene, cameras: Camera, objects: list[Object], groups: list[list[int]]
+) -> Job[float]:
     film, worst, done = read_film(scene), 0.0, 0
 
-    def error_px(row: int, ob: Any, layer: Any) -> float:
+    def error_px(row: int, ob: Object, layer: ViewLayer) -> float:
         graph = evaluated_layer(layer)
         return check_matrices(cameras[row], ob.evaluated_get(graph), graph, film).error_px
 
@@ -162,7 +170,7 @@ def _check(scene: Any, cameras: Camera, objects: list[Any], groups: list[list[in
     return worst
 
 
-def _warn_of_differences(scene: Any, cameras: Camera, limited: list[str], error: float) -> None:
+def _warn_of_differences(scene: Scene, cameras: Camera, limited: list[str], error: float) -> None:
     cost = f"; pixels move by up to {error:.3g} px"
     for message in limited:
         warn(message + cost)

@@ -76,7 +76,9 @@ def linearize(image: Path, output: Path, stated: Stated) -> tuple[float, float] 
     )
     camera = replace(shot[0], frustum=frustum) if shot and known else Camera(frustum, width, height)
     shot = replace(shot or Shot(camera), cameras=camera)
-    document = as_document(shot, convention) | ({} if known else {"frames": []})
+    document = as_document(shot, convention)
+    if not known:
+        document["frames"] = []
     encoding = Encoding("linear", convention)
     write_depth(files, depth, shot, encoding, document, {"source": image.name})
     return (nearest, farthest) if nearest <= farthest else None

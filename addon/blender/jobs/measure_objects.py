@@ -1,7 +1,8 @@
 """Where objects lie in a camera's frustum, from the triangles that a render would get."""
 
 from functools import partial
-from typing import Any
+
+from bpy.types import Depsgraph, Scene
 
 from ...core.camera import Camera
 from ...core.clipping import Extent, combined, visible_extent
@@ -16,13 +17,13 @@ from ..scene.stage import Choice, staged
 
 
 def measure(
-    scene: Any, choice: Choice, name: str | None = None, convention: Convention = OPENGL
+    scene: Scene, choice: Choice, name: str | None = None, convention: Convention = OPENGL
 ) -> Job[list[tuple[Camera, Extent | None]]]:
     """For each picture, the extent of the object `name` and its instances, or of everything."""
     target = None if name is None else find_named(rendered_objects(scene), name, "object")
     results: list[tuple[Camera, Extent | None]] = []
 
-    def look(cameras: list[Camera], depsgraph: Any) -> None:
+    def look(cameras: list[Camera], depsgraph: Depsgraph) -> None:
         extents = [
             [visible_extent(camera, *batch, convention) for camera in cameras]
             for batch in in_batches(world_meshes(depsgraph, target))

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import Scene
 
 from ...core.arrays import Array
 from ...core.camera import Shot
@@ -56,7 +57,7 @@ class DepthResult(NamedTuple):
 Picture = tuple[int, int, str]  # frame, index among the stage's cameras, eye
 
 
-def render_depth(scene: Any, choice: Choice, request: DepthRequest) -> Job[DepthResult]:
+def render_depth(scene: Scene, choice: Choice, request: DepthRequest) -> Job[DepthResult]:
     with staged(scene, choice) as stage:
         plan = _plan(stage, choice, request)
         settings = _settings(stage, choice, request)
@@ -165,7 +166,7 @@ def _settings(stage: Stage, choice: Choice, request: DepthRequest) -> dict[str, 
     }
 
 
-def _warn_of_limits(scene: Any, request: DepthRequest) -> None:
+def _warn_of_limits(scene: Scene, request: DepthRequest) -> None:
     if request.engine != "cycles":
         warn(f"{request.engine} has a 24-bit depth buffer, which is coarse far away")
     if any(ob.type in GREASE_PENCIL_TYPES and not ob.hide_render for ob in scene.objects):

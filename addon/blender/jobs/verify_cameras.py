@@ -1,9 +1,9 @@
 """Checking our matrices against two referees: `calc_matrix_camera`, and a real render."""
 
 from functools import partial
-from typing import Any
 
 import numpy as np
+from bpy.types import Depsgraph, Object, Scene
 
 from ...core.camera import Camera
 from ...core.errors import GlcamError, warn
@@ -18,14 +18,14 @@ from ..scene.stage import Choice, staged
 
 
 def read_and_verify(
-    scene: Any, choice: Choice, render: bool = False, tolerance_px: float = TOLERANCE_PX
+    scene: Scene, choice: Choice, render: bool = False, tolerance_px: float = TOLERANCE_PX
 ) -> Job[tuple[Samples, Verdict]]:
     """Read the cameras as `export` does, and check them frame by frame in the whole scene."""
     if not 0 <= tolerance_px < np.inf:
         raise GlcamError(f"the tolerance {tolerance_px:g} is not a number of pixels; use 0 or more")
     verdict = Verdict(tolerance_px)
 
-    def compare(camera: Camera, evaluated: Any, graph: Any) -> None:
+    def compare(camera: Camera, evaluated: Object, graph: Depsgraph) -> None:
         nonlocal verdict
         verdict = verdict.worst(check_matrices(camera, evaluated, graph, read_film(scene)))
 

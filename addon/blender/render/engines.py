@@ -3,16 +3,18 @@
 This is plain data, so that the command line can list it before bpy is loaded.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ...core.errors import GlcamError
+
+Target = Literal["CYCLES", "EEVEE"]  # an engine, as a Material Output node names it
 
 
 class Engine(NamedTuple):
     label: str
     summary: str
     identifier: str  # in `render.engine`
-    shader_target: str | None  # as a Material Output node names it; None if it runs no shaders
+    shader_target: Target | None  # None if it runs no shaders
     settings: dict[str, dict[str, object]]  # by owner. A version may lack any of them
 
 

@@ -1,9 +1,8 @@
 """The second referee: a real render's Position pass."""
 
-from typing import Any
-
 import bpy
 import numpy as np
+from bpy.types import Object
 
 from ...core.arrays import Array
 from ...core.camera import Camera
@@ -36,7 +35,7 @@ class RenderReferee:
         stage.scene.collection.objects.link(card)
         self.renderer = Renderer(stage, position=True)
 
-    def check(self, ob: Any, camera: Camera) -> Verdict:
+    def check(self, ob: Object, camera: Camera) -> Verdict:
         self.mesh.vertices.foreach_set("co", _card(camera).ravel())
         self.mesh.update()
         depth, points = self.renderer.positions(ob, camera)

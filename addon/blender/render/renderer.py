@@ -5,10 +5,10 @@ import sys
 import tempfile
 from operator import attrgetter
 from pathlib import Path
-from typing import Any
 
 import bpy
 import numpy as np
+from bpy.types import Object, RenderSettings
 
 from ...core.arrays import Array
 from ...core.camera import Camera
@@ -17,6 +17,7 @@ from ...core.errors import GlcamError
 from ...files.images import openimageio, read_channels
 from ..compat import can_cache_passes, engine_identifier, load_openimageio, present
 from ..scene.changes import Changes
+from ..scene.read import camera_data
 from ..scene.stage import Stage
 from .engines import find_engine
 from .surfaces import make_opaque
@@ -67,7 +68,7 @@ class Renderer:
         changes.set(scene.render, use_persistent_data=False)
         changes.set(scene.render, use_persistent_data=True)
 
-    def depth(self, ob: Any, camera: Camera) -> Array:
+    def depth(self, ob: Object, camera: Camera) -> Array:
         """(height, width) float32 eye depth, +inf where nothing is hit."""
         (depth,) = self._render(ob, camera, r"\.Depth\.(\w+\.)?Z$")
         if not (depth > 0).all():
@@ -78,14 +79,14 @@ class Renderer:
         depth[depth >= limit] = np.inf
         return depth
 
-    def positions(self, ob: Any, camera: Camera) -> tuple[Array, Array]:
+    def positions(self, ob: Object, camera: Camera) -> tuple[Array, Array]:
         """(height, width) eye depth as Blender has it, and (height, width, 3) world points."""
         depth, *xyz = self._render(ob, camera, r"\.(Depth|Position)\.(\w+\.)?[XYZ]$")
         return depth, np.stack(xyz, axis=-1)
 
-    def _render(self, ob: Any, camera: Camera, channels: str) -> list[Array]:
+    def _render(self, ob: Object, camera: Camera, channels: str) -> list[Array]:
         # Now, not once for all: a handler may cut to any camera, or turn this on, at any frame.
-        self.stage.changes.set(ob.data.dof, use_dof=False)
+        self.stage.changes.set(camera_data(ob).dof, use_dof=False)
         views = self.stage.scene.render.views
         try:
             if camera.eye:
@@ -107,7 +108,7 @@ class Renderer:
         return passes
 
 
-def _save_as_cache(render: Any, folder: Path, changes: Changes) -> None:
+def _save_as_cache(render: RenderSettings, folder: Path, changes: Changes) -> None:
     """Cache Result saves every pass as an uncompressed float EXR, and leaves the output alone."""
     preferences = bpy.context.preferences
     changes.callback(setattr, preferences, "is_dirty", preferences.is_dirty)
@@ -115,7 +116,7 @@ def _save_as_cache(render: Any, folder: Path, changes: Changes) -> None:
     changes.set(render, use_render_cache=True)
 
 
-def _save_as_still(render: Any, folder: Path, changes: Changes) -> None:
+def _save_as_still(render: RenderSettings, folder: Path, changes: Changes) -> None:
     """The last resort: a change of format can also fill in colour settings that were unset."""
     image = render.image_settings
     changes.keep(image, "exr_codec", "color_depth", "color_mode", "file_format")

@@ -4,7 +4,7 @@ import gzip
 import re
 import zlib
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import bpy
 from bpy.types import Scene
@@ -52,7 +52,7 @@ def _saved_version(path: Path) -> tuple[int, int] | None:
     return divmod(int(match[1] or match[2]), 100) if match else None
 
 
-def _zstandard_head(file: Any) -> bytes:
+def _zstandard_head(file: BinaryIO) -> bytes:
     try:
         import zstandard  # comes with Blender's own builds and wheels, not with Debian's
     except ImportError:

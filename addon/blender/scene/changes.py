@@ -2,28 +2,39 @@
 
 from contextlib import ExitStack
 from copy import copy
-from typing import Any
+from typing import Any, TypeVar
 
-from .curves import animated_blocks, keyed_curves, read_property, write_property
+from bpy.types import bpy_struct
+
+from .curves import (
+    all_curves,
+    animated_blocks,
+    animation_of,
+    keyed_curves,
+    read_property,
+    write_property,
+)
+
+T = TypeVar("T")
 
 
 class Changes(ExitStack):
-    def set(self, owner: Any, **values: Any) -> None:
+    def set(self, owner: bpy_struct, **values: Any) -> None:
         """Hold properties at `values`, even against keyframes and drivers."""
         for name, value in values.items():
-            if getattr(owner.id_data, "animation_data", None):
+            if animation_of(owner.id_data):
                 self._mute(owner, name)
             if getattr(owner, name) != value:
                 self.keep(owner, name)
                 setattr(owner, name, value)
 
-    def keep(self, owner: Any, *names: str) -> None:
+    def keep(self, owner: bpy_struct, *names: str) -> None:
         """Put properties back to their present values at the end, last name first."""
         for name in names:
             value = copy(getattr(owner, name)) if _is_array(owner, name) else getattr(owner, name)
             self.callback(_restore, owner, name, value, owner.is_property_set(name))
 
-    def adopt(self, collection: Any, item: Any) -> Any:
+    def adopt(self, collection: Any, item: T) -> T:
         """Remove a new datablock or node from its collection at the end."""
         self.callback(collection.remove, item)
         return item
@@ -36,23 +47,22 @@ class Changes(ExitStack):
                 if value is not None:
                     self.callback(write_property, block, curve.data_path, curve.array_index, value)
 
-    def _mute(self, owner: Any, name: str) -> None:
+    def _mute(self, owner: bpy_struct, name: str) -> None:
         try:
             path = owner.path_from_id(name)
         except ValueError:  # what has no path cannot be animated
             return
-        block = owner.id_data
-        for curve in (*keyed_curves(block), *block.animation_data.drivers):
+        for curve in all_curves(owner.id_data):
             if curve.data_path == path and not curve.mute:
                 self.keep(curve, "mute")
                 curve.mute = True
 
 
-def _is_array(owner: Any, name: str) -> bool:
+def _is_array(owner: bpy_struct, name: str) -> bool:
     return getattr(owner.bl_rna.properties[name], "is_array", False)
 
 
-def _restore(owner: Any, name: str, value: Any, was_set: bool) -> None:
+def _restore(owner: bpy_struct, name: str, value: Any, was_set: bool) -> None:
     if getattr(owner, name) != value:
         setattr(owner, name, value)
     if not was_set and owner.bl_rna.properties[name].is_runtime:

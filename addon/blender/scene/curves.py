@@ -5,26 +5,47 @@ from collections.abc import Iterator
 from typing import Any
 
 import bpy
+from bpy.types import ID, AnimData, Driver, FCurve, bpy_struct
 
 from ..compat import action_curves
 
 
-def animated_blocks() -> Iterator[Any]:
+def animated_blocks() -> Iterator[ID]:
     for group in bpy.data.bl_rna.properties:
         if group.type == "COLLECTION":
             for block in getattr(bpy.data, group.identifier):
                 yield from with_animation(block)
 
 
-def with_animation(block: Any) -> list[Any]:
+def animation_of(block: ID) -> AnimData | None:
+    """Only some kinds of datablock can have any."""
+    return getattr(block, "animation_data", None)
+
+
+def all_curves(block: ID) -> list[FCurve]:
+    """Keyframes and drivers."""
+    animation = animation_of(block)
+    return [*keyed_curves(block), *animation.drivers] if animation else []
+
+
+def animated_paths(block: ID) -> set[str]:
+    return {curve.data_path for curve in all_curves(block)}
+
+
+def drivers(block: ID) -> list[Driver]:
+    parts = filter(None, map(animation_of, with_animation(block)))
+    return [curve.driver for part in parts for curve in part.drivers]
+
+
+def with_animation(block: ID) -> list[ID]:
     """Of a datablock and the node tree inside it, those that have keyframes or drivers."""
     parts = (block, getattr(block, "node_tree", None))
-    return [part for part in parts if getattr(part, "animation_data", None)]
+    return [part for part in parts if part and animation_of(part)]
 
 
-def keyed_curves(block: Any) -> Iterator[Any]:
+def keyed_curves(block: ID) -> Iterator[FCurve]:
     """The F-curves of a datablock's action and of all its NLA strips."""
-    animation = block.animation_data
+    animation = animation_of(block)
     if animation is None:
         return
     actions = {animation.action}
@@ -36,7 +57,7 @@ def keyed_curves(block: Any) -> Iterator[Any]:
         yield from action_curves(action)
 
 
-def split_path(block: Any, path: str) -> tuple[Any, str]:
+def split_path(block: ID, path: str) -> tuple[bpy_struct, str]:
     """The owner of the property at `path`, and the last step: `name` or `["name"]`."""
     match = re.fullmatch(r'(.*?)\.?(\w+|\["(?:[^"\\]|\\.)*"\])(\[\d+\])?', path, re.DOTALL)
     if not match:
@@ -44,7 +65,7 @@ def split_path(block: Any, path: str) -> tuple[Any, str]:
     return block.path_resolve(match[1]) if match[1] else block, match[2]
 
 
-def read_property(block: Any, path: str, index: int) -> Any:
+def read_property(block: ID, path: str, index: int) -> Any:
     try:
         value = block.path_resolve(path)
         return value if isinstance(value, int | float | str) else value[index]
@@ -52,7 +73,7 @@ def read_property(block: Any, path: str, index: int) -> Any:
         return None
 
 
-def write_property(block: Any, path: str, index: int, value: Any) -> None:
+def write_property(block: ID, path: str, index: int, value: Any) -> None:
     if read_property(block, path, index) in (value, None):
         return
     current = block.path_resolve(path)

@@ -1,18 +1,18 @@
 """The scene that a command uses when it is given no file."""
 
 import math
-from typing import Any
 
 import bpy
+from bpy.types import Scene
 
 
-def empty_scene() -> Any:
+def empty_scene() -> Scene:
     """Replace the open file with an empty one."""
     bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     return bpy.data.scenes[0]
 
 
-def demo_scene() -> Any:
+def demo_scene() -> Scene:
     """Shapes on a floor, and a camera that drifts past them over frames 1 to 48."""
     scene = empty_scene()
     add = bpy.ops.mesh
@@ -23,10 +23,11 @@ def demo_scene() -> Any:
     add.primitive_cone_add(depth=3, location=(0.5, 4.5, 1.5))
     bpy.ops.object.light_add(type="SUN", rotation=(0.7, 0.3, 0.6))
 
-    camera = bpy.data.objects.new("Camera", bpy.data.cameras.new("Camera"))
+    lens = bpy.data.cameras.new("Camera")
+    camera = bpy.data.objects.new("Camera", lens)
     scene.collection.objects.link(camera)
     scene.camera, scene.frame_end = camera, 48
-    camera.data.clip_start, camera.data.clip_end = 0.1, 100
+    lens.clip_start, lens.clip_end = 0.1, 100
     for frame, angle in ((1, 0.5), (48, -0.3)):
         camera.location = (11 * math.sin(angle), -11 * math.cos(angle), 4)
         camera.rotation_euler = (1.31, 0, angle)

@@ -10,7 +10,7 @@ from .changes import Changes
 
 def isolate_render(scene: Scene, layer: ViewLayer, changes: Changes) -> None:
     """Render one layer of the scene itself, and leave the user's Render Result alone."""
-    if bpy.app.is_job_running("RENDER"):
+    if bpy.app.is_job_running("RENDER"):  # type: ignore[func-returns-value]  # wrong in the stubs
         raise GlcamError("Blender is rendering; wait for it to finish")
     changes.set(
         scene.render,

@@ -1,8 +1,8 @@
 """The first referee: `calc_matrix_camera`, and the evaluated object's pose."""
 
-from typing import Any
-
 import numpy as np
+from bpy.types import Depsgraph, Object
+from mathutils import Matrix
 
 from ...core.arrays import FLOAT32_EPSILON, Array
 from ...core.camera import Camera
@@ -11,7 +11,7 @@ from ...core.settings import Film
 from ...core.verdict import Verdict, finite_error
 
 
-def check_matrices(camera: Camera, evaluated: Any, depsgraph: Any, film: Film) -> Verdict:
+def check_matrices(camera: Camera, evaluated: Object, depsgraph: Depsgraph, film: Film) -> Verdict:
     """Compare a camera with what Blender computes for the evaluated object."""
     width, height = map(int, film.full_size)
     theirs = _array(
@@ -47,5 +47,5 @@ def check_matrices(camera: Camera, evaluated: Any, depsgraph: Any, film: Film) -
     )
 
 
-def _array(matrix: Any) -> Array:
-    return np.array([row[:] for row in matrix])
+def _array(matrix: Matrix) -> Array:
+    return np.array([matrix[row][:] for row in range(4)])

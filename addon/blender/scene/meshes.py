@@ -1,9 +1,10 @@
 """The triangles that a render gets, in world space."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import cast
 
 import numpy as np
+from bpy.types import Depsgraph, DepsgraphObjectInstance, Mesh, Object
 
 from ...core.arrays import Array, transform
 from ...core.errors import warn
@@ -18,7 +19,7 @@ BOX_FACES = np.array(
 BATCH_POINTS = 200_000  # small instances are clipped together, in batches of about this size
 
 
-def world_meshes(depsgraph: Any, target: Any) -> Iterator[Triangles]:
+def world_meshes(depsgraph: Depsgraph, target: Object | None) -> Iterator[Triangles]:
     meshes: dict[int, Triangles] = {}
     for instance in depsgraph.object_instances:
         ob = instance.object
@@ -35,11 +36,11 @@ def world_meshes(depsgraph: Any, target: Any) -> Iterator[Triangles]:
             yield transform(np.array(instance.matrix_world), points)[:, :3], triangles
 
 
-def _is_seen(instance: Any) -> bool:
+def _is_seen(instance: DepsgraphObjectInstance) -> bool:
     return all(ob.visible_camera for ob in (instance.object, instance.parent) if ob)
 
 
-def _local_mesh(ob: Any) -> Triangles:
+def _local_mesh(ob: Object) -> Triangles:
     if ob.type in BOXED_TYPES:
         warn("hair curves, point clouds and volumes are measured by their bounding boxes")
         return np.array(ob.bound_box), np.vstack([BOX_FACES[:, :3], BOX_FACES[:, (0, 2, 3)]])
@@ -47,7 +48,7 @@ def _local_mesh(ob: Any) -> Triangles:
         warn(f"the particle hair of {ob.name!r} is not measured; leave room for it")
     if any(slot.material and displaces(slot.material) for slot in ob.material_slots):
         warn(f"the material displacement of {ob.name!r} is not measured; leave room for it")
-    mesh = ob.data
+    mesh = cast(Mesh, ob.data)
     mesh.calc_loop_triangles()
     points = np.empty((len(mesh.vertices), 3), np.float32)
     triangles = np.empty((len(mesh.loop_triangles), 3), np.int32)

@@ -22,9 +22,10 @@ def in_render(scene: Scene, use: Callable[[Depsgraph], object]) -> None:
         bl_idname = "GLCAM_PROBE"
         bl_label = "glcam"
 
-        def render(self, depsgraph: Depsgraph | None) -> None:
+        # The stubs know only the property of this name.
+        def render(self, depsgraph: Depsgraph) -> None:  # type: ignore[override]
             nonlocal was_called
-            if depsgraph and not was_called:  # a stereo render comes once for each eye
+            if not was_called:  # a stereo render comes once for each eye
                 was_called = True
                 try:
                     use(depsgraph)

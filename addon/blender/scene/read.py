@@ -2,9 +2,11 @@
 
 from array import array
 from operator import attrgetter
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from bpy.types import Camera as CameraData
+from bpy.types import Depsgraph, Object, Scene
 
 from ...core.arrays import Array, Values
 from ...core.camera import Camera, Shot
@@ -20,19 +22,23 @@ _stereo = attrgetter(*Stereo._fields)
 _film = attrgetter(*Film._fields)
 
 
-def read_lens(data: Any) -> Lens:
-    return Lens(*_lens(data))
+def camera_data(ob: Object) -> CameraData:
+    return cast(CameraData, ob.data)
 
 
-def read_film(scene: Any) -> Film:
+def read_lens(ob: Object) -> Lens:
+    return Lens(*_lens(ob.data))
+
+
+def read_film(scene: Scene) -> Film:
     return Film(*_film(scene.render))
 
 
-def scene_cameras(scene: Any) -> list[Any]:
+def scene_cameras(scene: Scene) -> list[Object]:
     return sorted((ob for ob in scene.objects if ob.type == "CAMERA"), key=lambda ob: ob.name)
 
 
-def active_camera(scene: Any) -> Any:
+def active_camera(scene: Scene) -> Object:
     camera = scene.camera
     if camera is not None and camera.type == "CAMERA":
         return camera
@@ -43,7 +49,7 @@ def active_camera(scene: Any) -> Any:
     raise GlcamError(f"scene {scene.name!r} {cause}; {existing(cameras)}")
 
 
-def rendered_eyes(scene: Any) -> tuple[str, ...]:
+def rendered_eyes(scene: Scene) -> tuple[str, ...]:
     render = scene.render
     if not render.use_multiview:
         return MONO
@@ -61,7 +67,7 @@ def rendered_eyes(scene: Any) -> tuple[str, ...]:
 class Samples:
     """Raw settings, gathered frame by frame as cheaply as bpy allows, then turned into cameras."""
 
-    def __init__(self, scene: Any) -> None:
+    def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self.eyes = rendered_eyes(scene)
         self._rows: list[tuple[Any, ...]] = []
@@ -70,8 +76,8 @@ class Samples:
     def __len__(self) -> int:
         return len(self._rows)
 
-    def add(self, frame: int, evaluated: Any, film: Film) -> None:
-        data, stereo = evaluated.data, None
+    def add(self, frame: int, evaluated: Object, film: Film) -> None:
+        data, stereo = camera_data(evaluated), None
         if self.eyes is not MONO:
             stereo = _stereo(data.stereo)
             if data.stereo.use_spherical_stereo and data.type != "ORTHO":
@@ -145,7 +151,7 @@ def _camera(
     )
 
 
-def read_live(scene: Any, depsgraph: Any) -> Samples:
+def read_live(scene: Scene, depsgraph: Depsgraph) -> Samples:
     """The active camera as the viewport has it now. Safe to call while drawing."""
     samples = Samples(scene)
     samples.add(

@@ -1,9 +1,9 @@
 """The cameras of many frames, found by evaluating no more of the scene than they depend on."""
 
 from bisect import bisect
-from typing import Any
 
 import bpy
+from bpy.types import Object, Scene
 
 from ...core.errors import warn
 from ...core.progress import Job, Progress
@@ -64,7 +64,7 @@ def _sample_alone(stage: Stage) -> Job[Samples]:
     return samples
 
 
-def _cuts(scene: Any) -> dict[int, list[Any]]:
+def _cuts(scene: Scene) -> dict[int, list[Object]]:
     """Blender skips cameras that are disabled in renders, and takes a frame's first marker."""
     markers = reversed(scene.timeline_markers)
     return {m.frame: [m.camera] for m in markers if m.camera and not m.camera.hide_render}

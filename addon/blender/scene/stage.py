@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Any
 
 import bpy
 import numpy as np
-from bpy.types import Depsgraph, Object
+from bpy.types import ID, Depsgraph, Object, Scene, ViewLayer
 
 from ...core.errors import GlcamError, warn
 from ...core.frames import check_resolution, parse_frames
@@ -36,7 +35,7 @@ class Choice:
     view_layer: str | None = None
 
 
-def chosen_frames(scene: Any, choice: Choice) -> list[int]:
+def chosen_frames(scene: Scene, choice: Choice) -> list[int]:
     if choice.frames is None:
         return [scene.frame_current]
     text = ",".join(map(str, np.atleast_1d(choice.frames).tolist()))
@@ -46,7 +45,7 @@ def chosen_frames(scene: Any, choice: Choice) -> list[int]:
 class Stage:
     """Use through `staged`."""
 
-    def __init__(self, scene: Any, choice: Choice, changes: Changes) -> None:
+    def __init__(self, scene: Scene, choice: Choice, changes: Changes) -> None:
         self.scene, self.changes = scene, changes
         self.frames = chosen_frames(scene, choice)
         self.layer = _chosen_layer(scene, choice)
@@ -64,7 +63,7 @@ class Stage:
         """For a job that looks at all geometry, instanced or not."""
         self.play_simulations(dependencies.reachable(dependencies.rendered_objects(self.scene)))
 
-    def play_simulations(self, blocks: list[Any]) -> None:
+    def play_simulations(self, blocks: list[ID]) -> None:
         """From now on, reach each frame by playing up to it if `blocks` are simulated."""
         starts = []
         for ob in (block for block in blocks if isinstance(block, bpy.types.Object)):
@@ -92,7 +91,7 @@ class Stage:
         self.scene.frame_set(frame)
         self._frame = frame
 
-    def cameras(self) -> list[Any]:
+    def cameras(self) -> list[Object]:
         """The camera objects that film the current frame."""
         return self.named or [active_camera(self.scene)]
 
@@ -102,20 +101,20 @@ class Stage:
             self._is_isolated = True
             isolate_render(self.scene, self.layer, self.changes)
 
-    def render(self, camera: Any, write_still: bool = False) -> None:
+    def render(self, camera: Object, write_still: bool = False) -> None:
         self._film_through(camera)
         start_render(self.scene, write_still)
 
-    def in_render(self, camera: Any, use: Callable[[Depsgraph], object]) -> None:
+    def in_render(self, camera: Object, use: Callable[[Depsgraph], object]) -> None:
         self._film_through(camera)
         in_render(self.scene, use)
 
-    def _film_through(self, camera: Any) -> None:
+    def _film_through(self, camera: Object) -> None:
         self.isolate()
         if self.named:
             self.scene.camera = camera  # `staged` puts it back
 
-    def evaluate(self, camera: Any, use: Callable[[Object, Depsgraph], object]) -> None:
+    def evaluate(self, camera: Object, use: Callable[[Object, Depsgraph], object]) -> None:
         """Call `use(evaluated camera, depsgraph)` with the camera where a render has it."""
         if self.render_differs:
             self.in_render(camera, lambda graph: use(camera.evaluated_get(graph), graph))
@@ -123,14 +122,14 @@ class Stage:
             graph = evaluated_layer(self.layer)
             use(camera.evaluated_get(graph), graph)
 
-    def sample(self, camera: Any, samples: Samples) -> Samples:
+    def sample(self, camera: Object, samples: Samples) -> Samples:
         frame = self.scene.frame_current
         self.evaluate(camera, lambda ob, _: samples.add(frame, ob, read_film(self.scene)))
         return samples
 
 
 @contextmanager
-def staged(scene: Any, choice: Choice) -> Iterator[Stage]:
+def staged(scene: Scene, choice: Choice) -> Iterator[Stage]:
     with Changes() as changes:
         stage = Stage(scene, choice, changes)
         evaluated_layer(stage.layer)
@@ -160,7 +159,7 @@ def staged(scene: Any, choice: Choice) -> Iterator[Stage]:
             warn(message)
 
 
-def _make_evaluated(stage: Stage, camera: Any) -> None:
+def _make_evaluated(stage: Stage, camera: Object) -> None:
     """The viewport leaves a disabled or excluded camera where it last was; a render moves it."""
     stage.changes.set(camera, hide_viewport=False)
     top = stage.scene.collection.objects
@@ -171,14 +170,14 @@ def _make_evaluated(stage: Stage, camera: Any) -> None:
         stage.changes.callback(top.unlink, camera)
 
 
-def _chosen_layer(scene: Any, choice: Choice) -> Any:
+def _chosen_layer(scene: Scene, choice: Choice) -> ViewLayer:
     """Without a compositor, Blender saves the first layer that it renders."""
     if choice.view_layer:
         return find_named(scene.view_layers, choice.view_layer, "view layer")
     return next((layer for layer in scene.view_layers if layer.use), scene.view_layers[0])
 
 
-def _named_cameras(scene: Any, choice: Choice) -> list[Any]:
+def _named_cameras(scene: Scene, choice: Choice) -> list[Object]:
     cameras = scene_cameras(scene)
     if choice.camera is not None and choice.all_cameras:
         raise GlcamError("one camera is named and all are asked for; choose one of the two")

@@ -27,7 +27,7 @@ def run(args: Namespace, console: Console) -> Outcome:
     blendfile.save_copy(args.output)
 
     names = [ob.name for ob in result.objects]
-    rows = camera_text.settings_rows(read_lens(result.objects[0].data), read_film(scene))
+    rows = camera_text.settings_rows(read_lens(result.objects[0]), read_film(scene))
     summary = camera_text.import_summary(what, names, len(shot), result.error_px)
     heading = f"Wrote {args.output}. {summary}"
     data = {

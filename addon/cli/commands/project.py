@@ -4,6 +4,7 @@ from typing import Any
 import numpy as np
 
 from ...core.camera import Camera
+from ...core.clipping import Extent
 from ...core.conventions import Convention
 from ...core.depth_kinds import KINDS, Encoding
 from ...core.errors import GlcamError
@@ -67,7 +68,7 @@ def _pixel(args: Namespace, camera: Camera, convention: Convention) -> Result:
     return [*rows, ("World", camera_text.numbers(world))], {"world": _finite(world), "depth": depth}
 
 
-def _object(extent: Any) -> Result:
+def _object(extent: Extent | None) -> Result:
     if extent is None:
         return [("Box", "none: the object is outside the frustum")], {"box": None, "depth": None}
     return camera_text.extent_rows(extent), {"box": extent.box, "depth": extent.depth}

@@ -193,6 +193,8 @@ def edit_mode(scene, wall):
     for vertex in bmesh.from_edit_mesh(wall.data).verts:
         vertex.co.z += 1
     bmesh.update_edit_mesh(wall.data)
+    if bpy.app.version >= (5, 3):  # there any render, with or without glcam, flushes the edits
+        wall.update_from_editmode()
 
 
 def glass(scene, wall):
