@@ -16,6 +16,7 @@ from .blender.jobs.import_cameras import Imported, add_cameras
 from .blender.jobs.render_depth import DepthRequest
 from .blender.jobs.render_depth import render_depth as depth_job
 from .blender.jobs.verify_cameras import read_and_verify
+from .blender.render.engines import ALPHA_THRESHOLD
 from .blender.scene.stage import Choice, Frames, Size
 from .core.camera import Camera, Shot
 from .core.conventions import OPENGL, Convention
@@ -89,6 +90,7 @@ def export(
     format: str | None = None,
     convention: Convention | str = OPENGL,
     depth_images: PathName | None = None,
+    overwrite: bool = False,
     camera: str | None = None,
     all_cameras: bool = False,
     frames: Frames | None = None,
@@ -98,7 +100,7 @@ def export(
     """Write the cameras in `format`, or in the one that goes with the suffix of `path`."""
     choice = Choice(camera, all_cameras, frames, resolution, view_layer)
     options = Options(_convention(convention), Path(depth_images) if depth_images else None)
-    return finish(export_cameras(scene, choice, Path(path), format, options))
+    return finish(export_cameras(scene, choice, Path(path), format, options, overwrite))
 
 
 def render_depth(
@@ -111,6 +113,8 @@ def render_depth(
     engine: str = "cycles",
     points: PathName | None = None,
     resume: bool = False,
+    alpha_threshold: float = ALPHA_THRESHOLD,
+    overwrite: bool = False,
     camera: str | None = None,
     all_cameras: bool = False,
     frames: Frames | None = None,
@@ -125,7 +129,9 @@ def render_depth(
     ends = None if range is None or is_auto else (float(range[0]), float(range[1]))
     encoding = Encoding(kind, _convention(convention), ends)
     cloud = Path(points) if points else None
-    request = DepthRequest(Path(path), encoding, is_auto, engine, cloud, resume)
+    request = DepthRequest(
+        Path(path), encoding, is_auto, engine, cloud, resume, alpha_threshold, overwrite
+    )
     return finish(depth_job(scene, choice, request)).written
 
 

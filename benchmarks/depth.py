@@ -11,7 +11,8 @@ import numpy as np
 from common import best_time, in_new_process, moving_camera, peak_megabytes, say, title
 
 import glcam
-from glcam.files.images import read_channels
+from glcam.blender.compat import load_openimageio
+from glcam.files.images import read_passes
 
 FRAMES = 10
 
@@ -39,6 +40,9 @@ def plain_cycles(scene, folder):
 
 
 def speed(folder):
+    load_openimageio()
+    import OpenImageIO as oiio
+
     scene = monkeys(FRAMES)
 
     def ours():
@@ -48,14 +52,15 @@ def speed(folder):
     say(
         f"Cycles {plain / FRAMES:.2f} s a frame, glcam {quick / FRAMES:.2f} s: {plain / quick:.1f}x"
     )
-    (a,), (b,) = (read_channels(folder / f"{n}{FRAMES:04d}.exr", "Z$") for n in ("ours", "plain"))
+    a = oiio.ImageBuf(str(folder / f"ours{FRAMES:04d}.exr")).get_pixels()[..., :1]
+    b = read_passes(folder / f"plain{FRAMES:04d}.exr", {"Depth": "Z"})["Depth"]
     same = np.where(b < 1e9, np.abs(a / b - 1) < 1e-4, np.isinf(a))
     say(f"{(~same).sum()} of {same.size} pixels differ by more than 1e-4")
 
     with cProfile.Profile() as profile:
         ours()
     times = pstats.Stats(profile).get_stats_profile().func_profiles
-    for name in ("start_render", "read_channels", "write_depth"):
+    for name in ("start_render", "read_passes", "write_depth"):
         say(f"  {name}: {times[name].cumtime / times['finish'].cumtime:.0%} of the time")
 
 

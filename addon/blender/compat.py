@@ -2,18 +2,22 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from functools import partial
 from importlib import import_module
 from typing import Any, cast
 
 import bpy
 from bpy.types import (
-    Action,
+    AnimData,
     Depsgraph,
     FCurve,
     Material,
+    NlaStrip,
+    NodeTree,
+    Object,
     RenderSettings,
+    Scene,
     ShaderNodeTree,
     Struct,
     ViewLayer,
@@ -21,6 +25,7 @@ from bpy.types import (
 )
 
 GREASE_PENCIL_TYPES = {"GPENCIL", "GREASEPENCIL"}  # renamed in 4.3
+VECTOR_SOCKET = "NodeSocketVector"
 LINE_SHADER = "POLYLINE_UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_POLYLINE_UNIFORM_COLOR"
 FILL_SHADER = "UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_UNIFORM_COLOR"
 
@@ -52,15 +57,70 @@ def load_openimageio() -> None:
         sys.path[:] = path
 
 
-def action_curves(action: Action) -> Iterator[FCurve]:
-    """4.4 moved F-curves into layers, and 5.0 dropped `Action.fcurves`."""
+def action_curves(user: AnimData | NlaStrip) -> Iterator[FCurve]:
+    """Those of its action's curves that are in its slot. 4.4 brought slots, in layers."""
+    action = user.action
     if not getattr(action, "layers", None):
         yield from getattr(action, "fcurves", ())
         return
-    for layer in action.layers:
+    for layer in action.layers if user.action_slot else ():
         for strip in layer.strips:
-            for bag in strip.channelbags:  # type: ignore[attr-defined]  # on a subclass in the stubs
+            if bag := cast("bpy.types.ActionKeyframeStrip", strip).channelbag(user.action_slot):
                 yield from bag.fcurves
+
+
+def add_group_sockets(tree: NodeTree, inputs: list[str], outputs: list[str]) -> Callable[[], None]:
+    """Add vector sockets after all others. Returns the function that removes them.
+
+    From 4.0 that takes a panel. Keyframes find a socket by its index, so none may move.
+    """
+    undo = ExitStack()
+    if bpy.app.version >= (4, 0):
+        panel = tree.interface.new_panel("glcam")
+        undo.callback(tree.interface.remove, panel)
+    for side, names in (("INPUT", inputs), ("OUTPUT", outputs)):
+        for name in names:
+            if bpy.app.version >= (4, 0):
+                owner: Any = tree.interface
+                new = owner.new_socket(name, in_out=side, socket_type=VECTOR_SOCKET, parent=panel)
+            else:
+                owner = getattr(tree, side.lower() + "s")
+                new = owner.new(VECTOR_SOCKET, name)
+            undo.callback(owner.remove, new)
+    return undo.close
+
+
+def eevee_alpha_threshold(material: Material, wanted: float) -> float:
+    """Before 4.2, EEVEE's materials are opaque or clipped unless they say otherwise."""
+    if bpy.app.version >= (4, 2) or not wanted:
+        return wanted
+    return {"OPAQUE": 0, "CLIP": material.alpha_threshold}.get(material.blend_method, wanted)
+
+
+def has_material_override(engine: str) -> bool:
+    return engine == "CYCLES" or (engine == "BLENDER_EEVEE" and bpy.app.version >= (5, 0))
+
+
+def is_adaptive(scene: Scene, ob: Object) -> bool:
+    """Whether Cycles dices `ob` for the camera. Before 5.0 that was an experimental feature."""
+    if not (ob.modifiers and ob.modifiers[-1].type == "SUBSURF" and hasattr(scene, "cycles")):
+        return False
+    if bpy.app.version >= (5, 0):
+        return getattr(ob.modifiers[-1], "use_adaptive_subdivision", False)
+    return scene.cycles.feature_set == "EXPERIMENTAL" and ob.cycles.use_adaptive_subdivision
+
+
+def motion_blur(scene: Scene) -> tuple[float, str] | None:
+    """The shutter's length in frames and its position. Before 4.2 each engine had its own."""
+    render: Any = scene.render
+    if render.engine == "BLENDER_WORKBENCH":
+        return None
+    if bpy.app.version < (4, 2) and render.engine == "BLENDER_EEVEE":
+        render = scene.eevee
+    if not render.use_motion_blur:
+        return None
+    owner = render if hasattr(render, "motion_blur_position") else scene.cycles
+    return render.motion_blur_shutter, owner.motion_blur_position
 
 
 def material_nodes(material: Material) -> ShaderNodeTree | None:

@@ -12,6 +12,7 @@ from ..core.errors import GlcamError, collect_warnings
 from ..files.json_text import as_json
 from .arguments import parse
 from .console import Console, printable
+from .worker import stop_with_worker
 
 __all__ = ["main"]
 
@@ -53,6 +54,7 @@ def run() -> NoReturn:
     It leaves without Python's shutdown, in which the bpy wheel prints to stdout, and hangs if the
     file has registered a handler.
     """
+    stop_with_worker()
     try:
         status = main()
     except BrokenPipeError:

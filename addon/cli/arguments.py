@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from .. import __version__
-from ..blender.render.engines import ENGINES
+from ..blender.render.engines import ALPHA_THRESHOLD, ENGINES
 from ..core.conventions import APIS
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
@@ -72,6 +72,11 @@ def _convention(parser: Parser) -> None:
     add("--infinite-far", action="store_true", help="no far plane (perspective only)")
 
 
+def _overwrite(parser: Parser) -> None:
+    meaning = "replace a .blend, a reconstruction or a file that the scene uses; never an input"
+    parser.add_argument("--overwrite", action="store_true", help=meaning)
+
+
 def _verify(parser: Parser) -> None:
     add = parser.add_argument
     add("--render", action="store_true", help="also check against a real render")
@@ -102,6 +107,9 @@ def _depth(parser: Parser) -> None:
     add("--range", nargs="+", metavar="NEAR FAR | auto", help="for normalized and inverse")
     add("--engine", choices=ENGINES, default="cycles",
         help="default: cycles, the only exact one")  # fmt: skip
+    add("--alpha-threshold", type=number, default=ALPHA_THRESHOLD, metavar="A",
+        help="a surface less opaque than this is not there (default: 0.05)")  # fmt: skip
+    add("--expect-version", help=argparse.SUPPRESS)  # from a cluster's client to its workers
     add("--points", type=Path, metavar="OUT.ply", help="also write the world-space point cloud")
     add("--resume", action="store_true", help="render only the frames that are missing")
     add("--cluster", metavar="ADDRESS", help="hand the frames to a running Dask scheduler")
@@ -149,11 +157,26 @@ def _diagnose(parser: Parser) -> None:
 COMMANDS: dict[str, tuple[Any, ...]] = {
     "show": ("print a camera's settings, frustum and matrices", _scene, _convention),
     "verify": ("check the matrices against Blender", _verify, _scene),
-    "export": ("write cameras for another program", _export, _scene, _convention),
+    "export": ("write cameras for another program", _export, _overwrite, _scene, _convention),
     "project": ("follow a point, a pixel or an object", _project, _scene, _convention),
-    "depth": ("render depth images", _depth, _scene, _convention),
-    "linearize": ("turn an engine's depth buffer into linear depth", _linearize, _convention),
-    "precision": ("show what a depth buffer resolves at each distance", _precision, _scene),
-    "import": ("make Blender cameras from a matrix or a calibration", _import, _convention),
+    "depth": ("render depth images", _depth, _overwrite, _scene, _convention),
+    "linearize": (
+        "turn an engine's depth buffer into linear depth",
+        _linearize,
+        _overwrite,
+        _convention,
+    ),
+    "precision": (
+        "show what a depth buffer resolves at each distance",
+        _precision,
+        _overwrite,
+        _scene,
+    ),
+    "import": (
+        "make Blender cameras from a matrix or a calibration",
+        _import,
+        _overwrite,
+        _convention,
+    ),
     "diagnose": ("name why a matrix differs from the camera's", _diagnose, _scene, _convention),
 }

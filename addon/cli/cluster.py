@@ -4,16 +4,18 @@ import json
 import math
 import time
 from argparse import Namespace
-from collections.abc import Callable
 from concurrent.futures import CancelledError
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from ..blender.jobs.render_depth import DepthRequest, DepthResult, fitted_range
+from ..blender.jobs.render_depth import SCENE_CHANGED, DepthRequest, DepthResult, fitted_range
+from ..blender.scene.used_files import scene_version
 from ..core.errors import GlcamError, warn
 from ..core.progress import Job, Progress
 from ..files.names import numbered
 from .console import Console
+from .worker import TRIES, worker_function
 
 CONNECT_SECONDS = 5
 LARGEST_CHUNK = 50  # enough to pay for opening the file, and little to lose with a worker
@@ -25,19 +27,20 @@ def render_on_cluster(
     if args.file is None:
         raise GlcamError("workers need a file to open; give a FILE.blend on shared storage")
     with _connect(args.cluster) as client:
-        workers = sum(client.nthreads().values())
-        if not workers:
-            console.say("the scheduler has no workers yet; waiting for some")
+        version, workers = scene_version(), sum(client.nthreads().values())
         size = min(LARGEST_CHUNK, math.ceil(len(frames) / (4 * max(1, workers))))
         chunks = [frames[start : start + size] for start in range(0, len(frames), size)]
 
-        scene, depth_range = _scene_arguments(args), request.encoding.range
+        scene = ["depth", *_scene_arguments(args), f"--expect-version={version}"]
+        depth_range = request.encoding.range
         if request.auto_range:  # every chunk needs the range of all, so look first and write later
-            looks = yield from _run(client, "Finding the range", chunks, scene, is_trial=True)
+            looks = yield from _run(client, console, "Finding the range", chunks, scene, "#.exr")
             depth_range = fitted_range(_visible(looks))
         output = _output_arguments(request, depth_range, is_sequence=len(frames) > 1)
-        results = yield from _run(client, "Rendering depth", chunks, [*scene, *output])
+        results = yield from _run(client, console, "Rendering depth", chunks, [*scene, *output])
 
+    if scene_version() != version:  # a worker reads textures as it goes
+        raise GlcamError(SCENE_CHANGED)
     written, skipped = ([Path(p) for r in results for p in r[key]] for key in ("files", "skipped"))
     if lost := next((path for path in (*written, *skipped) if not path.exists()), None):
         raise GlcamError(f"a worker wrote {lost}, but it is not here; use storage that all share")
@@ -59,48 +62,45 @@ def _connect(address: str) -> Any:
 
 
 def _run(
-    client: Any, task: str, chunks: list[list[int]], arguments: list[str], is_trial: bool = False
+    client: Any,
+    console: Console,
+    task: str,
+    chunks: list[list[int]],
+    arguments: list[str],
+    trial_output: str = "",
 ) -> Job[list[dict[str, Any]]]:
-    """Dask hands the chunk of a worker that dies to another."""
+    """Dask hands the chunk of a worker that dies to another. A trial's files are thrown away."""
     from distributed import KilledWorker
 
     commands = [[*arguments, "--frames=" + ",".join(map(str, chunk))] for chunk in chunks]
-    futures = client.map(_worker_function(), commands, is_trial=is_trial, pure=False)
+    futures = client.map(worker_function(), commands, trial_output=trial_output, pure=False)
     results: dict[int, dict[str, Any]] = {}
-    while waiting := [index for index in range(len(futures)) if index not in results]:
-        yield Progress(task, sum(len(chunks[i]) for i in results), sum(map(len, chunks)))
-        time.sleep(0.1)
-        try:
+    had_workers = True
+    try:
+        while waiting := [index for index in range(len(futures)) if index not in results]:
+            yield Progress(task, sum(len(chunks[i]) for i in results), sum(map(len, chunks)))
+            time.sleep(0.1)
             for index in (i for i in waiting if futures[i].done()):
                 results[index] = _read_result(chunks[index], *futures[index].result())
-        except (CancelledError, KilledWorker, OSError) as error:
-            cause = f"the cluster stopped ({type(error).__name__})"
-            raise GlcamError(f"{cause}; run again with --resume") from error
+            has_workers = bool(client.nthreads())
+            if had_workers and not has_workers:
+                console.say("the scheduler has no workers; waiting for some")
+            had_workers = has_workers
+    except (CancelledError, KilledWorker, OSError) as error:
+        cause = f"the cluster stopped ({type(error).__name__})"
+        raise GlcamError(f"{cause}; run again with --resume") from error
+    finally:
+        with suppress(OSError):
+            client.cancel(futures)  # which stops their Blenders
     return [results[index] for index in range(len(futures))]
-
-
-def _worker_function() -> Callable[..., tuple[int, str, str]]:
-    """A nested function travels by value, so the scheduler needs neither glcam nor bpy."""
-
-    def run_depth(arguments: list[str], is_trial: bool) -> tuple[int, str, str]:
-        # In a process of its own: bpy cannot run on a worker's threads, and a crash stays there.
-        import subprocess
-        import sys
-        import tempfile
-
-        with tempfile.TemporaryDirectory() as folder:
-            output = [f"--output={folder}/#.exr"] if is_trial else []
-            command = [sys.executable, "-m", "glcam", "depth", "--json", *arguments, *output]
-            done = subprocess.run(command, capture_output=True, text=True, errors="replace")
-        return done.returncode, done.stdout, done.stderr
-
-    return run_depth
 
 
 def _read_result(chunk: list[int], status: int, stdout: str, stderr: str) -> dict[str, Any]:
     if status:
-        cause = (stderr.strip().splitlines() or [f"Blender stopped with status {status}"])[-1]
-        raise GlcamError(f"frames {chunk[0]} to {chunk[-1]}: {cause.removeprefix('glcam: ')}")
+        last = "".join(stderr.strip().splitlines()[-1:]).removeprefix("glcam: ")
+        how = f"was killed by signal {-status}" if status < 0 else f"stopped with status {status}"
+        crash = f"Blender {how} on each of {TRIES} tries" + f" ({last})" * (status in (1, 70))
+        raise GlcamError(f"frames {chunk[0]} to {chunk[-1]}: {last if status == 2 else crash}")
     result = json.loads(stdout)
     for message in result["warnings"]:
         warn(message)
@@ -113,7 +113,8 @@ def _visible(results: list[dict[str, Any]]) -> tuple[float, float] | None:
 
 
 def _scene_arguments(args: Namespace) -> list[str]:
-    values = {name: getattr(args, name) for name in ("scene", "camera", "view_layer", "engine")}
+    names = "scene", "camera", "view_layer", "engine", "alpha_threshold"
+    values = {name: getattr(args, name) for name in names}
     return [
         str(args.file.absolute()),
         *_flags(
@@ -142,6 +143,7 @@ def _output_arguments(
             reversed_z=convention.reversed_z,
             infinite_far=convention.infinite_far,
             resume=request.resume,
+            overwrite=request.overwrite,
         ),
     ]
 

@@ -97,6 +97,7 @@ class Shot:
     fps: float = 24.0
     unit_scale: float = 1.0  # metres in a Blender unit
     image_name: Callable[[int, str], str] = _numbered_image  # from frame and eye
+    subframe: float = 0.0  # how far past their frame the cameras were read
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cameras", self.cameras.as_rows())

@@ -1,9 +1,9 @@
 """Writing files whole or not at all."""
 
+import hashlib
 import os
 import re
 import shutil
-import tempfile
 import uuid
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager, suppress
@@ -12,33 +12,39 @@ from pathlib import Path
 from ..core.errors import GlcamError
 
 
-def check_output(path: Path, inputs: Iterable[Path] = ()) -> None:
-    """Refuse, before any work is done, a file that cannot or must not be written."""
+def check_writable(path: Path) -> None:
     with _refusing(path):
         if path.exists():
-            if any(source.exists() and path.samefile(source) for source in inputs):
-                raise GlcamError(f"the output {path} is an input file; choose another name")
             if not path.is_file():
                 what = "a folder" if path.is_dir() else "not a regular file"
                 raise GlcamError(f"cannot write {path}: it is {what}; name a file")
             if not os.access(path, os.W_OK):
                 raise GlcamError(f"cannot write {path}: it is read-only; choose another name")
         folder = next(parent for parent in path.resolve().parents if parent.exists())
-        tempfile.TemporaryFile(dir=folder).close()
+        # Not tempfile, which tries 2**31 names where Windows denies a folder (CPython 66305).
+        trial = _draft(folder / "trial")
+        trial.touch(exist_ok=False)
+        trial.unlink()
+
+
+def _draft(path: Path) -> Path:
+    return path.with_name(f".{path.name[:200]}.{uuid.uuid4().hex[:8]}.part")
 
 
 @contextmanager
 def replacing(*paths: Path) -> Iterator[list[Path]]:
     """Give a draft path for each of `paths`. Only if the block succeeds do they take over."""
     targets = [path.resolve() for path in paths]  # write through a link, not over it
-    drafts = [t.with_name(f".{t.name[:200]}.{uuid.uuid4().hex[:8]}.part") for t in targets]
+    drafts = [_draft(target) for target in targets]
     with _refusing(paths[0]):
         try:
             for target in targets:
-                check_output(target)
+                check_writable(target)
                 target.parent.mkdir(parents=True, exist_ok=True)
             yield drafts
             for draft, target in zip(drafts, targets):
+                with draft.open("rb+") as file:  # or a power cut could leave neither old nor new
+                    os.fsync(file.fileno())
                 if target.exists():
                     shutil.copymode(target, draft)
             for draft, target in zip(drafts, targets):
@@ -74,3 +80,11 @@ def _refusing(path: Path) -> Iterator[None]:
     except OSError as error:
         cause = error.strerror or error
         raise GlcamError(f"cannot write {path}: {cause}; choose another place") from error
+
+
+def checksum(path: Path) -> str:
+    digest = hashlib.sha256()
+    with path.open("rb") as file:
+        while block := file.read(2**20):
+            digest.update(block)
+    return digest.hexdigest()

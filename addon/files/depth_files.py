@@ -1,6 +1,5 @@
 """A depth image, its sidecar and its point cloud, written together."""
 
-import hashlib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,7 +11,7 @@ from ..core.camera import Camera, Shot
 from ..core.conventions import Convention
 from ..core.depth_kinds import KINDS, Encoding
 from ..core.errors import GlcamError, warn
-from .atomic import replacing
+from .atomic import checksum, replacing
 from .images import file_type, write_image
 from .json_text import as_json
 from .ply import write_points
@@ -82,14 +81,6 @@ def write_depth(
             **about,
         }
         drafts[-1].write_text(as_json({**document, "depth": entry}), encoding="utf-8")
-
-
-def checksum(path: Path) -> str:
-    digest = hashlib.sha256()
-    with path.open("rb") as file:
-        while block := file.read(2**20):
-            digest.update(block)
-    return digest.hexdigest()
 
 
 def visible_range(depth: Array) -> tuple[float, float]:

@@ -101,16 +101,26 @@ def _open(path: Path) -> Any:
     return source
 
 
-def read_channels(path: Path, pattern: str) -> list[Array]:
-    """The float32 channels whose names match `pattern`, from every part of the file."""
+def read_passes(path: Path, wanted: Mapping[str, str]) -> dict[str, Array]:
+    """Passes of Blender's multilayer EXR, by name, each (height, width, channels) float32.
+
+    A channel is called Layer.Pass.X, or Layer.Pass.view.X, and may be in any part of the file.
+    """
     source = _open(path)
     try:
         found, part = {}, 0
         while source.seek_subimage(part, 0):
-            for index, name in enumerate(source.spec().channelnames):
-                if re.search(pattern, name):
-                    found[name] = source.read_image(part, 0, index, index + 1, "float")[..., 0]
+            names = source.spec().channelnames
+            for key, letters in wanted.items():
+                ends = (re.search(rf"\.{key}\.(?:[^.]+\.)?(\w)$", name) for name in names)
+                at = {end[1].upper(): index for index, end in enumerate(ends) if end}
+                if set(letters) <= set(at):
+                    first, last = min(at.values()), max(at.values())
+                    pixels = source.read_image(part, 0, first, last + 1, "float")
+                    order = [at[letter] - first for letter in letters]
+                    is_sorted = order == list(range(last + 1 - first))
+                    found[key] = pixels if is_sorted else pixels[..., order]
             part += 1
-        return [found[name] for name in sorted(found)]
+        return found
     finally:
         source.close()

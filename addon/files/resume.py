@@ -1,14 +1,42 @@
 """Which pictures of a depth sequence are already on disk, and whether they belong to it."""
 
+import hashlib
 import json
+import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..core.errors import GlcamError
-from .depth_files import DepthFiles, checksum
+from ..core.errors import GlcamError, warn
+from .atomic import checksum
+from .depth_files import DepthFiles
 from .names import FRAME_MARK
+
+MOST_HASHED_BYTES = 2**28
+CHANGES = {
+    "blend_sha256": "another version of the .blend",
+    "files_sha256": "a texture, library or cache has changed",
+}
+
+
+class Version(NamedTuple):
+    """Of a scene on disk."""
+
+    blend_sha256: str | None
+    files_sha256: str | None  # of all the other files that it reads
+
+
+def fingerprint(paths: list[Path]) -> str | None:
+    """The smallest files count by content, so a copy keeps it; the rest by size and time."""
+    digest, total = hashlib.sha256(), 0
+    for size, name, path in sorted((path.stat().st_size, path.name, path) for path in paths):
+        total += size
+        is_read = total <= MOST_HASHED_BYTES and os.access(path, os.R_OK)
+        digest.update(
+            ascii((name, size, checksum(path) if is_read else path.stat().st_mtime)).encode()
+        )
+    return digest.hexdigest() if paths else None
 
 
 def recorded_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dict[str, Any]]:
@@ -26,9 +54,13 @@ def recorded_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dic
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             continue
         for key, value in wanted.items():
-            if found.get(key) != value:
-                change = f"{key} {found.get(key)}, now {value}"
-                change = "another version of the .blend" if key == "blend_sha256" else change
+            if key not in found and "blend_sha256" in found:
+                warn(
+                    "an earlier glcam began this folder. It took every surface as opaque and did "
+                    "not record textures; leave out --resume to render those frames again"
+                )
+            elif found.get(key) != value:
+                change = CHANGES.get(key, f"{key} {found.get(key)}, now {value}")
                 raise GlcamError(
                     f"{image} was made with other settings ({change}); "
                     "use another folder, or leave out --resume to replace it"

@@ -54,6 +54,7 @@ def as_document(shot: Shot, convention: Convention) -> dict[str, Any]:
         "usage": usage(convention),
         "unit_scale": shot.unit_scale,
         "fps": shot.fps,
+        **({"subframe": shot.subframe} if shot.subframe else {}),
         "convention": asdict(convention),
         "frames": frames,
     }

@@ -6,9 +6,15 @@ from importlib import import_module
 import bpy
 
 from ..blender.compat import register_command
-from . import importing, menus, operators, overlay, panels, properties
+from . import importing, menus, operators, overlay, panels, properties, running
 
-CLASSES = (*properties.CLASSES, *operators.CLASSES, *importing.CLASSES, *panels.CLASSES)
+CLASSES = (
+    *properties.CLASSES,
+    *operators.CLASSES,
+    *importing.CLASSES,
+    running.GLCAM_OT_wait,
+    *panels.CLASSES,
+)
 
 _registered = ExitStack()
 

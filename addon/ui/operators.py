@@ -104,7 +104,9 @@ class GLCAM_OT_export(JobOperator):
         path = real_path(self.filepath or settings.export_path)
         format = writers.format_for(path) if self.format == "AUTO" else self.format
         options = _export_options(settings, format)
-        yield from export_cameras(context.scene, chosen_pictures(settings), path, format, options)
+        yield from export_cameras(
+            context.scene, chosen_pictures(settings), path, format, options, settings.overwrite
+        )
         return f"Exported {path}"
 
 
@@ -161,7 +163,14 @@ class GLCAM_OT_render_depth(JobOperator):
         encoding = Encoding(s.depth_kind, chosen_convention(s), custom)
         points = path.with_suffix(".ply") if s.depth_points else None
         request = DepthRequest(
-            path, encoding, mode == "AUTO", s.depth_engine, points, s.depth_resume
+            path,
+            encoding,
+            mode == "AUTO",
+            s.depth_engine,
+            points,
+            s.depth_resume,
+            s.alpha_threshold,
+            s.overwrite,
         )
         written = (yield from render_depth(context.scene, chosen_pictures(s), request)).written
         if not written:

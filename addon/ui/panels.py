@@ -137,6 +137,7 @@ class GLCAM_PT_export(CameraPanel):
         draw_pictures(form, settings)
         if settings.format == "nerf":
             form.prop(settings, "link_depth")
+        form.prop(settings, "overwrite")
         self.layout.prop(settings, "export_path", text="")
         row = self.layout.row(align=True)
         button = row.operator("glcam.export", text="Export", icon="EXPORT")
@@ -159,9 +160,11 @@ class GLCAM_PT_depth(CameraPanel):
                 ends.prop(settings, "depth_near")
                 ends.prop(settings, "depth_far")
         form.prop(settings, "depth_engine")
+        form.prop(settings, "alpha_threshold")
         draw_pictures(form, settings)
         form.prop(settings, "depth_points")
         form.prop(settings, "depth_resume")
+        form.prop(settings, "overwrite")
         self.layout.prop(settings, "depth_path", text="")
         self.layout.operator("glcam.render_depth", icon="RENDER_STILL")
 

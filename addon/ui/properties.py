@@ -10,7 +10,7 @@ from bpy.props import BoolProperty, EnumProperty, FloatProperty, IntProperty, St
 from bpy.types import Context
 
 from ..blender.compat import path_options
-from ..blender.render.engines import ENGINES
+from ..blender.render.engines import ALPHA_THRESHOLD, ENGINES
 from ..blender.scene.stage import Choice
 from ..core.conventions import APIS, Convention
 from ..core.depth_kinds import KINDS
@@ -97,6 +97,9 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
         "Format", "The program to export for", FORMAT_ROWS, update=_follow_format
     )
     export_path: path_property("The file to export to; // is the .blend's folder", "//camera.json")
+    overwrite: switch(
+        "Overwrite", "Also replace a .blend, a reconstruction or a file that the scene uses"
+    )
     link_depth: switch("Link Depth", "Make each frame point at its image from the Depth panel")
 
     depth_kind: choice_property(
@@ -122,6 +125,14 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     )
     depth_path: path_property(
         "The image to write: .exr, .npy, .tif or .png; #### is the frame", "//depth/####.exr"
+    )
+    alpha_threshold: FloatProperty(
+        name="Alpha Threshold",
+        description="A surface less opaque than this is not there; 0 makes everything opaque",
+        default=ALPHA_THRESHOLD,
+        min=0,
+        max=1,
+        options=set(),
     )
     depth_points: switch("Point Cloud", "Also write each image's world points, as a .ply beside it")
     depth_resume: switch("Resume", "Keep finished frames, and render only those that are missing")
@@ -167,7 +178,8 @@ def chosen_convention(settings: Settings) -> Convention:
 
 def chosen_pictures(settings: Settings) -> Choice:
     frames = {"CURRENT": None, "SCENE": "all", "CUSTOM": settings.frame_list}[settings.frames]
-    return Choice(all_cameras=settings.all_cameras, frames=frames)
+    is_as_saved = not (bpy.app.background or bpy.data.is_dirty)
+    return Choice(all_cameras=settings.all_cameras, frames=frames, is_as_saved=is_as_saved)
 
 
 def real_path(path: str) -> Path:

@@ -7,6 +7,8 @@ from typing import Literal
 import bpy
 from bpy.types import Context, Event
 
+from ..blender.scene.changes import Changes
+from ..blender.scene.handlers import add_handler
 from ..core.errors import GlcamError, collect_warnings
 from ..core.progress import Clock, Job, finish
 from .properties import redraw
@@ -39,22 +41,37 @@ class JobOperator(bpy.types.Operator):
     def execute(self, context: Context) -> set[Outcome]:
         self._job = self.job(bpy.context)  # the argument is only valid during this call
         self._notes: list[str] = []
-        self._clock = Clock()
+        self._clock, self._is_stopped = Clock(), False
         if not self.is_interactive:
             return self._work(lambda: finish(self._job))
         outcome = self._work(self._step)
         if outcome == {"RUNNING_MODAL"}:
             self._timer = context.window_manager.event_timer_add(0.01, window=context.window)
             context.window_manager.modal_handler_add(self)
+            self._guard(context)
             self._show(context)
         return outcome
+
+    def _guard(self, context: Context) -> None:
+        """Other windows take no input. What still gets to save or undo stops the job first."""
+        self._guards = Changes()
+        for event in ("save_pre", "undo_pre", "load_pre"):
+            add_handler(self._guards, event, lambda *_: self._stop())
+        for window in context.window_manager.windows:
+            if window != context.window:
+                with context.temp_override(window=window):
+                    bpy.ops.glcam.wait("INVOKE_DEFAULT")  # type: ignore[attr-defined]  # no stub
+
+    def _stop(self) -> None:
+        self._job.close()
+        self._is_stopped = True
 
     @property
     def is_interactive(self) -> bool:
         return self.options.is_invoke and not bpy.app.background
 
     def modal(self, context: Context, event: Event) -> set[Outcome]:
-        if event.type == "ESC":
+        if event.type == "ESC" or self._is_stopped:
             self.cancel(context)
             self.report({"WARNING"}, "Stopped. The scene is as it was")
             return {"CANCELLED"}
@@ -77,6 +94,7 @@ class JobOperator(bpy.types.Operator):
             JobOperator.status = ""
             self._show(context)
             self._job.close()
+            self._guards.close()
 
     def _step(self) -> str | None:
         until = time.monotonic() + BUSY_SECONDS
@@ -110,3 +128,20 @@ class JobOperator(bpy.types.Operator):
         if context.workspace:
             context.workspace.status_text_set(f"{status}. Esc to stop" if status else None)
         redraw(None, context)
+
+
+class GLCAM_OT_wait(bpy.types.Operator):
+    """Hold this window's input while a job in another has borrowed the scene"""
+
+    bl_idname = "glcam.wait"
+    bl_label = "Wait for glcam"
+    bl_options = {"INTERNAL"}
+
+    def invoke(self, context: Context, event: Event) -> set[Outcome]:
+        context.window_manager.modal_handler_add(self)
+        return {"RUNNING_MODAL"}
+
+    def modal(self, context: Context, event: Event) -> set[Outcome]:
+        if not JobOperator.status:
+            return {"FINISHED", "PASS_THROUGH"}
+        return {"PASS_THROUGH"} if event.type in NAVIGATION else {"RUNNING_MODAL"}

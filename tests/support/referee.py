@@ -64,6 +64,7 @@ def render_pictures(scene, first=None, last=None):
     assign(scene.cycles, samples=1, use_denoising=False, max_bounces=0)
     assign(scene.cycles, pixel_filter_type="GAUSSIAN", filter_width=0.01)
     assign(scene.view_layers[0], use_pass_z=True, use_pass_position=True)
+    scene.view_layers[0].pass_alpha_threshold = 0.05
     image = scene.render.image_settings
     if hasattr(image, "media_type"):
         image.media_type = "MULTI_LAYER_IMAGE"

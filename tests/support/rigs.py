@@ -202,3 +202,31 @@ def nodes_that_tell_a_render_from_the_viewport(scene):
 def render_subdivision(scene):
     wall = animate(ride_vertex(scene), "location", f1=(0, 0, 0), f5=(1, 0, 0))
     assign(wall.modifiers.new("Smooth", "SUBSURF"), levels=0, render_levels=2)
+
+
+@whole_scene("another in a render")
+def spline_with_its_own_resolution(scene):
+    assign(follow_path(scene), resolution_u=12, render_resolution_u=12).splines[0].resolution_u = 2
+
+
+@whole_scene("another in a render")
+def keyed_viewport_subdivision(scene):
+    wall = animate(ride_vertex(scene), "location", f1=(0, 0, 0), f5=(1, 0, 0))
+    animate(assign(wall.modifiers.new("Smooth", "SUBSURF"), render_levels=2), "levels", f1=2, f3=0)
+
+
+@whole_scene("Multires")
+def a_modifier_that_is_on_no_list(scene):
+    wall = animate(ride_vertex(scene), "location", f1=(0, 0, 0), f5=(1, 0, 0))
+    smooth = wall.modifiers.new("Smooth", "MULTIRES")
+    with bpy.context.temp_override(object=wall):
+        bpy.ops.object.multires_subdivide(modifier=smooth.name)
+    smooth.levels = 0
+
+
+@whole_scene("frame-change handler")
+def handler_that_tells_a_render_from_the_viewport(scene):
+    def move(scene, graph):
+        scene.camera.location.x = scene.frame_current / 3 * (graph.mode == "RENDER")
+
+    bpy.app.handlers.frame_change_post.append(move)

@@ -98,6 +98,27 @@ def script():
     yield from until(is_idle)
     assert differences(before) == {}, differences(before)
     assert len(list(HERE.glob("depth/*.exr"))) == len(list(HERE.glob("depth/*.json"))) < 5000
+
+    with bpy.context.temp_override(window=manager.windows[0]):
+        bpy.ops.wm.window_new()
+    yield 1
+    saves, engine = [], scene.render.engine
+    bpy.app.handlers.save_post.append(lambda *_: saves.append(scene.render.engine))
+    invoke(bpy.ops.glcam.render_depth)
+    other = manager.windows[-1]
+    xdotool("mousemove", other.x + other.width // 2, 1100 - other.y - other.height // 2)
+    yield 1
+    xdotool("key", "ctrl+s")
+    yield 1.5
+    assert (saves, is_idle()) == ([], False)
+    bpy.ops.wm.save_mainfile()  # as a timer or a quit dialog would
+    yield from until(is_idle)
+    xdotool("mousemove_relative", 5, 5)
+    yield 0.5
+    xdotool("key", "ctrl+s")
+    yield from until(lambda: saves == [engine, engine])
+    with bpy.context.temp_override(window=other):
+        bpy.ops.wm.window_close()
     settings.frames = "CURRENT"
 
     camera.clip_start, camera.clip_end, camera.shift_x = 2, 14, 0.1

@@ -12,6 +12,7 @@ from ...core.progress import Job
 from ...files.names import picture_path
 from ..scene.read import Samples
 from ..scene.sampling import sample_frames
+from ..scene.shutter import warn_of_shutter
 from ..scene.stage import Choice, staged
 
 
@@ -22,7 +23,9 @@ def bake(scene: Scene, choice: Choice) -> Job[Shot]:
 
 def sample(scene: Scene, choice: Choice) -> Job[Samples]:
     with staged(scene, choice) as stage:
-        return (yield from sample_frames(stage))
+        samples = yield from sample_frames(stage)
+        yield from warn_of_shutter(stage)
+        return samples
 
 
 def _image_name(scene: Scene, frame: int, eye: str) -> str:

@@ -14,9 +14,9 @@ from ...core.depth_kinds import Encoding
 from ...core.errors import GlcamError, warn
 from ...core.frustum import Frustum
 from ...core.precision import Buffer, smallest_gap
-from ...files.atomic import check_output
 from ...files.depth_files import DepthFiles, visible_range, write_depth
 from ...files.images import file_type, read_image
+from ...files.protection import Protection
 from ...formats.document import as_document
 from ...formats.readers.document import read_document
 from ...formats.readers.text import load_json, read_text
@@ -35,13 +35,15 @@ class Stated(NamedTuple):
     flip_y: bool = False
 
 
-def linearize(image: Path, output: Path, stated: Stated) -> tuple[float, float] | None:
+def linearize(
+    image: Path, output: Path, stated: Stated, overwrite: bool
+) -> tuple[float, float] | None:
     """Write linear depth, and return its nearest and farthest value if anything was hit."""
     file_type(output)
     own, files = DepthFiles(image).sidecar, DepthFiles(output)
     sidecar = stated.sidecar or (own if own.exists() else None)
     for path in files.paths:
-        check_output(path, [image, sidecar or image])
+        Protection([image, sidecar or image], overwrite=overwrite).check(path)
     stored = read_image(image)
     shot, convention = _read_sidecar(sidecar) if sidecar else (None, Convention())
     convention = Convention(

@@ -1,8 +1,6 @@
 """Where objects lie in a camera's frustum, from the triangles that a render would get."""
 
-from functools import partial
-
-from bpy.types import Depsgraph, Scene
+from bpy.types import Depsgraph, Object, Scene
 
 from ...core.camera import Camera
 from ...core.clipping import Extent, combined, visible_extent
@@ -12,7 +10,7 @@ from ...core.progress import Job, Progress
 from ..scene.blendfile import find_named
 from ..scene.dependencies import rendered_objects
 from ..scene.meshes import in_batches, world_meshes
-from ..scene.read import Samples
+from ..scene.read import Samples, read_film
 from ..scene.stage import Choice, staged
 
 
@@ -23,7 +21,10 @@ def measure(
     target = None if name is None else find_named(rendered_objects(scene), name, "object")
     results: list[tuple[Camera, Extent | None]] = []
 
-    def look(cameras: list[Camera], depsgraph: Depsgraph) -> None:
+    def look(evaluated: Object, depsgraph: Depsgraph) -> None:
+        samples = Samples(scene)
+        samples.add(scene.frame_current, evaluated, read_film(scene))
+        cameras = list(samples.shot())
         extents = [
             [visible_extent(camera, *batch, convention) for camera in cameras]
             for batch in in_batches(world_meshes(depsgraph, target))
@@ -39,10 +40,10 @@ def measure(
         results.extend((c, combined(row[i] for row in extents)) for i, c in enumerate(cameras))
 
     with staged(scene, choice) as stage:
-        stage.play_all_simulations()
+        stage.play_simulations(stage.contents)
         for done, frame in enumerate(stage.frames):
             yield Progress("Measuring", done, len(stage.frames))
             yield from stage.go(frame)
             for ob in stage.cameras():
-                stage.in_render(ob, partial(look, list(stage.sample(ob, Samples(scene)).shot())))
+                stage.in_render(ob, look)
     return results

@@ -15,18 +15,22 @@ from ...core.camera import Shot
 from ...core.depth_kinds import Encoding
 from ...core.errors import GlcamError, warn
 from ...core.progress import Job, Progress
-from ...files.atomic import check_output, remove_drafts
-from ...files.depth_files import DepthFiles, checksum, visible_range, write_depth
+from ...files.atomic import remove_drafts
+from ...files.depth_files import DepthFiles, visible_range, write_depth
 from ...files.images import file_type
 from ...files.names import identifiers, picture_path
 from ...files.resume import is_finished, recorded_pictures
 from ...formats.document import as_document
-from ..compat import GREASE_PENCIL_TYPES
-from ..render.engines import find_engine
-from ..render.renderer import Renderer
-from ..scene.blendfile import input_files
-from ..scene.read import Samples, read_film, rendered_eyes
+from ..render.engines import ALPHA_THRESHOLD, find_engine
+from ..render.renderer import Renderer, scene_renderer
+from ..scene.read import read_film, rendered_eyes
+from ..scene.shutter import warn_of_shutter
 from ..scene.stage import Choice, Stage, staged
+from ..scene.used_files import protection, scene_version
+
+SCENE_CHANGED = (
+    "the .blend or a file that it uses changed during the run; render from a copy that nobody saves"
+)
 
 
 @dataclass(frozen=True)
@@ -37,10 +41,15 @@ class DepthRequest:
     engine: str = "cycles"
     points: Path | None = None
     resume: bool = False
+    alpha_threshold: float = ALPHA_THRESHOLD
+    overwrite: bool = False
+    expected_version: str | None = None  # of the scene on disk, as a cluster's client saw it
 
     def __post_init__(self) -> None:
         file_type(self.output)
         find_engine(self.engine)
+        if not 0 <= self.alpha_threshold <= 1:
+            raise GlcamError(f"the alpha threshold {self.alpha_threshold:g} is not from 0 to 1")
         if self.auto_range:
             replace(self.encoding, range=(1, 2))  # refuses a kind that takes no range
         if self.points and self.points.suffix.lower() != ".ply":
@@ -63,11 +72,15 @@ def render_depth(scene: Scene, choice: Choice, request: DepthRequest) -> Job[Dep
         settings = _settings(stage, choice, request)
         encoding, skipped = request.encoding, []
         if request.resume:
-            if not bpy.app.background and bpy.data.is_dirty:
-                warn("resuming compares only the saved file, and cannot see unsaved changes")
             recorded = recorded_pictures(request.output, settings)
             done = [key for key, files in plan.items() if is_finished(files, key[0], recorded)]
             skipped = [plan.pop(key).image for key in done]
+            records = (recorded[image]["depth"].get("as_saved", True) for image in skipped)
+            if skipped and not (choice.is_as_saved and all(records)):
+                warn(
+                    "frames were kept, but the scene was or is open for editing, so glcam cannot "
+                    "tell whether they are stale; if it has changed, leave out --resume"
+                )
             remove_drafts(path for files in plan.values() for path in files.paths)
             if recorded and request.auto_range:  # no image is written before its range is known
                 encoding = replace(
@@ -76,10 +89,9 @@ def render_depth(scene: Scene, choice: Choice, request: DepthRequest) -> Job[Dep
         if not plan:
             return DepthResult([], skipped, encoding.range, None)
 
-        _warn_of_limits(scene, request)
-        stage.play_all_simulations()
-        renderer = Renderer(stage, request.engine)
-        about = {"engine": request.engine, "settings": settings}
+        yield from warn_of_shutter(stage)
+        renderer = scene_renderer(stage, request.engine, request.alpha_threshold)
+        about = {"engine": request.engine, "settings": settings, "as_saved": choice.is_as_saved}
         spooled: list[tuple[DepthFiles, Shot]] = []
 
         def write(files: DepthFiles, depth: Array, shot: Shot) -> None:
@@ -119,10 +131,8 @@ def _render(
         yield Progress("Rendering depth", done, len(plan), is_slow=True)
         if frame != at:
             yield from stage.go(at := frame)
-        ob = stage.cameras()[index]
-        both = stage.sample(ob, Samples(stage.scene)).shot()
-        shot = replace(both, cameras=both.cameras[both.cameras.eye == eye])
-        depth = renderer.depth(ob, shot[0])
+        shot, passes = renderer.render(stage.cameras()[index], eye)
+        depth = passes["Depth"][..., 0]
         low, high = visible_range(depth)
         nearest, farthest = min(nearest, low), max(farthest, high)
         take(files, depth, shot)
@@ -132,7 +142,7 @@ def _render(
 def _plan(stage: Stage, choice: Choice, request: DepthRequest) -> dict[Picture, DepthFiles]:
     """The files of each picture. One that cannot be written is refused before any render."""
     tags = identifiers(ob.name for ob in stage.named) if len(stage.named) > 1 else [""]
-    plan, inputs = {}, input_files()
+    plan, protected = {}, protection(request.overwrite)
     for frame in stage.frames:
         for index, tag in enumerate(tags):
             for eye in rendered_eyes(stage.scene):
@@ -144,14 +154,16 @@ def _plan(stage: Stage, choice: Choice, request: DepthRequest) -> dict[Picture, 
     for number, files in enumerate(plan.values()):
         for path in files.paths:
             if number == 0 or path.exists():
-                check_output(path, inputs)
+                protected.check(path)
     return plan
 
 
 def _settings(stage: Stage, choice: Choice, request: DepthRequest) -> dict[str, Any]:
     """What must be the same for two pictures to belong to one sequence."""
     frames = hashlib.sha256(repr(stage.frames).encode()).hexdigest()[:12]
-    source = Path(bpy.data.filepath)
+    version = scene_version()
+    if request.expected_version not in (None, str(version)):
+        raise GlcamError(SCENE_CHANGED)
     return {
         "kind": request.encoding.kind,
         "range": f"auto over frames {frames}" if request.auto_range else request.encoding.range,
@@ -161,13 +173,8 @@ def _settings(stage: Stage, choice: Choice, request: DepthRequest) -> dict[str, 
         "view_layer": stage.layer.name,
         "camera": "all" if choice.all_cameras else choice.camera and [choice.camera],
         "resolution": [int(side) for side in read_film(stage.scene).size],
-        "blend_sha256": checksum(source) if source.is_file() else None,
+        "subframe": stage.subframe,
+        "alpha_threshold": request.alpha_threshold,
+        **version._asdict(),
         "scripts_blocked": bpy.app.autoexec_fail,
     }
-
-
-def _warn_of_limits(scene: Scene, request: DepthRequest) -> None:
-    if request.engine != "cycles":
-        warn(f"{request.engine} has a 24-bit depth buffer, which is coarse far away")
-    if any(ob.type in GREASE_PENCIL_TYPES and not ob.hide_render for ob in scene.objects):
-        warn("Grease Pencil strokes are left out of the depth")

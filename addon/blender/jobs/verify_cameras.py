@@ -14,6 +14,7 @@ from ..render.referee import RenderReferee
 from ..scene.matrix_check import check_matrices
 from ..scene.read import MONO, Samples, read_film
 from ..scene.sampling import sample_frames
+from ..scene.shutter import warn_of_shutter
 from ..scene.stage import Choice, staged
 
 
@@ -31,6 +32,7 @@ def read_and_verify(
 
     with staged(scene, choice) as stage:
         samples = yield from sample_frames(stage)
+        yield from warn_of_shutter(stage)
         centers = samples.cameras(MONO)
         pictures = iter(samples.shot() if render else ())
         if samples.eyes is not MONO and not render:
@@ -44,6 +46,6 @@ def read_and_verify(
                 stage.evaluate(ob, partial(compare, centers[row]))
                 row += 1
                 if referee:
-                    for _ in samples.eyes:
-                        verdict = verdict.worst(referee.check(ob, next(pictures)))
+                    eyes = [next(pictures) for _ in samples.eyes]
+                    verdict = verdict.worst(referee.check(ob, eyes))
     return samples, verdict

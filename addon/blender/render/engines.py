@@ -7,6 +7,8 @@ from typing import Literal, NamedTuple
 
 from ...core.errors import GlcamError
 
+ALPHA_THRESHOLD = 0.05  # low, so that tinted glass is still hit
+
 Target = Literal["CYCLES", "EEVEE"]  # an engine, as a Material Output node names it
 
 
@@ -37,11 +39,12 @@ ENGINES = {
                 "max_bounces": 0,
                 "pixel_filter_type": "GAUSSIAN",  # a box filter ignores its width
                 "filter_width": 0.01,
+                "min_transparent_bounces": 1024,
                 "use_guiding": False,
                 "use_sample_subset": False,
                 "use_pixel_jitter": False,
             },
-            "layer": {"pass_alpha_threshold": 0},
+            "layer": {"pass_alpha_threshold": 0.5},
             "layer.cycles": {"denoising_store_passes": False},
         },
     ),
@@ -55,7 +58,6 @@ ENGINES = {
             "scene.display.shading": {
                 "color_type": "SINGLE",  # a colour with alpha would not write depth
                 "show_xray": False,
-                "show_backface_culling": False,
                 "show_shadows": False,
                 "use_dof": False,
             },
@@ -83,3 +85,9 @@ def find_engine(name: str) -> Engine:
     if name not in ENGINES:
         raise GlcamError(f"unknown engine {name!r}; choose from {', '.join(ENGINES)}")
     return ENGINES[name]
+
+
+def engine_of(identifier: str) -> Engine:
+    """The row for a scene's `render.engine`. Cycles stands in for an add-on's engine."""
+    rows = (row for row in ENGINES.values() if identifier.startswith(row.identifier))
+    return next(rows, ENGINES["cycles"])

@@ -1,106 +1,202 @@
-"""Materials reduced to what depth needs: every surface opaque, and no volume in the way.
+"""Materials reduced to what data passes need: each point is solid, a holdout, or not there.
 
 With one sample, Cycles decides at random whether a ray passes a see-through surface or scatters
-in a volume, which shows as speckle. Skipping the shaders also saves most of the render's time.
+in a volume, which shows as speckle. So opacity is rounded to 0 or 1 before Cycles sees it. Skipping
+the rest of each shader also saves most of the render's time.
 """
 
-from typing import cast
+from typing import Any, NamedTuple, cast
 
 import bpy
-from bpy.types import (
-    Material,
-    Node,
-    NodeGroupOutput,
-    NodeSocket,
-    NodeSocketFloat,
-    ShaderNodeGroup,
-    ShaderNodeOutputMaterial,
-    ShaderNodeTree,
-    ViewLayer,
+from bpy.types import Material, Node, ShaderNodeOutputMaterial
+
+from ...core.errors import warn
+from ..compat import (
+    displaces,
+    eevee_alpha_threshold,
+    has_material_override,
+    material_nodes,
+    new_node_material,
+    present,
 )
-
-from ..compat import displaces, material_nodes, new_node_material, present
 from ..scene.changes import Changes
-from .engines import Target
+from ..scene.stage import Stage
+from .engines import ENGINES, Engine, engine_of
+from .shaders import (
+    HOLDOUT,
+    PRINCIPLED,
+    SEE_THROUGH,
+    Output,
+    find_output,
+    is_volume,
+    shader_nodes,
+    source_of,
+    why_not_followed,
+)
+from .wiring import Blend, Value, Wiring
+
+MOST_LAYERS = 1024  # Cycles passes through no more
 
 
-def make_opaque(layer: ViewLayer, target: Target, changes: Changes) -> None:
-    """`target` is the engine as a Material Output node names it: CYCLES or EEVEE."""
-    override = layer.material_override
-    outputs = {}
-    for material in [override] if override and target == "CYCLES" else bpy.data.materials:
-        tree = material_nodes(material) if material.users else None
-        if tree and (output := _find_output(tree, target)):
-            outputs[material] = output
+class Surface(NamedTuple):
+    """What the scene's own engine makes of a material."""
 
-    if target == "CYCLES" and not any(_shapes_depth(*pair) for pair in outputs.items()):
-        blank = new_node_material("glcam")
-        changes.adopt(bpy.data.materials, blank).node_tree.links.clear()
-        changes.set(layer, material_override=blank)
-        return
-    for output in dict.fromkeys(outputs.values()):  # materials may share one, inside a group
-        _bypass(output, target, changes)
-    for material in outputs if target == "EEVEE" else ():
-        changes.keep(material, *present(material, blend_method=None))
-        changes.set(material, use_backface_culling=False, **_opaque_blending(material))
+    material: Material
+    output: Output | None = None
+    threshold: float = 0.0  # 0 where it has no cut-outs
+    has_holdout: bool = False
+    is_culled: bool = False
+    is_volume: bool = False
+    is_displaced: bool = False
+
+    @property
+    def is_plain(self) -> bool:
+        """Whether rays stop on it just as on a blank material."""
+        return not any(self[2:])
 
 
-def _find_output(tree: ShaderNodeTree, target: Target) -> Node | None:
-    groups = (
-        node.node_tree
-        for node in tree.nodes
-        if isinstance(node, ShaderNodeGroup) and node.node_tree
+def read_surfaces(stage: Stage, alpha_threshold: float) -> list[Surface]:
+    """Call this before the scene's engine is changed."""
+    own, override = engine_of(stage.scene.render.engine), stage.layer.material_override
+    materials = [block for block in stage.contents if isinstance(block, Material)]
+    if override and has_material_override(own.identifier):
+        materials = [override]
+    elif stage.is_scripted:  # a handler may put any of them on an object
+        materials = list(bpy.data.materials)
+    return [_read(stage, material, own, alpha_threshold) for material in materials]
+
+
+def _read(stage: Stage, material: Material, own: Engine, threshold: float) -> Surface:
+    if own.shader_target is None:
+        return Surface(material, is_culled=stage.scene.display.shading.show_backface_culling)
+    is_eevee = own.shader_target == "EEVEE"
+    tree = material_nodes(material)
+    output = find_output(tree, own.shader_target) if tree else None
+    surface = Surface(material, output, is_culled=is_eevee and material.use_backface_culling)
+    if output is None:
+        return surface
+    nodes = shader_nodes(output)
+    threshold = eevee_alpha_threshold(material, threshold) if is_eevee else threshold
+    has_cut_outs = any(_may_let_through(stage, material, node) for node in nodes)
+    has_holdout = any(node.bl_idname == HOLDOUT for node in nodes)
+    cause = why_not_followed(output, can_shade_to_rgb=not (is_eevee and has_cut_outs))
+    if cause and threshold:
+        warn(f"material {material.name!r} counts as opaque, since glcam cannot follow its {cause}")
+    return surface._replace(
+        threshold=threshold * (has_cut_outs and not cause),
+        has_holdout=has_holdout and not cause,
+        is_volume=is_volume(output),
+        is_displaced=bool(source_of(output.node.inputs["Displacement"])) and displaces(material),
     )
-    inner = (_find_output(group, target) for group in groups)
-    return tree.get_output_node(target) or next(filter(None, inner), None)
 
 
-def _opaque_blending(material: Material) -> dict[str, str]:
-    return present(material, surface_render_method="DITHERED") or {"blend_method": "OPAQUE"}
-
-
-def _source(output: Node, name: str) -> NodeSocket | None:
-    links = [link for link in output.inputs[name].links if not link.is_muted]
-    return links[0].from_socket if links else None
-
-
-def _is_volume(output: Node) -> bool:
-    return _gets_shader(output.inputs["Volume"]) and not _gets_shader(output.inputs["Surface"])
-
-
-def _gets_shader(socket: NodeSocket) -> bool:
-    """A link can lead through reroutes, mixes and groups to nothing at all."""
-    links = [link for link in socket.links if not link.is_muted]
-    if not links:
+def _may_let_through(stage: Stage, material: Material, node: Node) -> bool:
+    if node.bl_idname not in SEE_THROUGH:
         return False
-    node, source = links[0].from_node, links[0].from_socket
-    if node.mute or node.type in ("REROUTE", "MIX_SHADER", "ADD_SHADER"):
-        return any(_gets_shader(each) for each in node.inputs if each.type == source.type)
-    if isinstance(node, ShaderNodeGroup):
-        inner = node.node_tree.nodes if node.node_tree else ()
-        exits = (n for n in inner if isinstance(n, NodeGroupOutput) and n.is_active_output)
-        return any(
-            _gets_shader(s) for n in exits for s in n.inputs if s.identifier == source.identifier
-        )
-    return True
+    name, solid = SEE_THROUGH[node.bl_idname]
+    socket = node.inputs[name]
+    wiring = Wiring(_owner(material, node), stage.changes, stage.is_scripted)
+    return socket.is_linked or cast(Any, socket).default_value != solid or wiring.is_live(socket)
 
 
-def _shapes_depth(material: Material, output: Node) -> bool:
-    """Whether one blank material in place of this one would change where rays stop."""
-    return _is_volume(output) or (bool(_source(output, "Displacement")) and displaces(material))
+def _owner(material: Material, node: Node) -> Any:
+    """The datablock that holds `node`: its material or its group."""
+    return material if node.id_data.is_embedded_data else node.id_data
 
 
-def _bypass(output: Node, target: Target, changes: Changes) -> None:
-    """Add an output node that takes over from the user's, whose links stay as they are."""
-    tree = cast(ShaderNodeTree, output.id_data)
-    for node in tree.nodes:
+def reduce_surfaces(stage: Stage, surfaces: list[Surface], engine: Engine) -> None:
+    """Call this before the scene's engine is changed."""
+    changes, scene, own = stage.changes, stage.scene, engine_of(stage.scene.render.engine)
+    is_culled = own.shader_target is None and scene.display.shading.show_backface_culling
+    if engine.shader_target is None:
+        changes.set(scene.display.shading, show_backface_culling=is_culled)
+        return
+    if not has_material_override(own.identifier):
+        changes.set(stage.layer, material_override=None)
+    is_uniform = own.shader_target is None or all(surface.is_plain for surface in surfaces)
+    if is_uniform and has_material_override(engine.identifier):
+        blank = changes.adopt(bpy.data.materials, new_node_material("glcam"))
+        changes.set(stage.layer, material_override=blank)
+        surfaces = [Surface(blank, is_culled=is_culled)]
+
+    layers = None
+    if engine is ENGINES["cycles"]:
+        layers = scene.cycles.transparent_max_bounces if own is engine else MOST_LAYERS
+        changes.set(scene.cycles, transparent_max_bounces=MOST_LAYERS)
+    coverage, done = Blend("coverage", _coverage, changes, stage.is_scripted), set()
+    for surface in surfaces:
+        material, output = surface.material, surface.output
+        if engine.shader_target == "EEVEE":
+            changes.keep(material, *present(material, blend_method=None))
+            method = present(material, surface_render_method="DITHERED") or {"blend_method": "CLIP"}
+            changes.set(material, use_backface_culling=False, **method)
+        if material_nodes(material) is None:
+            if not surface.is_culled:
+                continue
+            material = _with_nodes(material, changes)
+        wiring = Wiring(material, changes, stage.is_scripted)
+        shares = None
+        if output and (surface.threshold or surface.has_holdout):
+            shares = coverage.at_output(wiring, output)
+        if output and output.groups:
+            wiring = Wiring(output.groups[-1].node_tree, changes, stage.is_scripted)
+        if wiring.tree not in done:  # materials may share an output, inside a group
+            done.add(wiring.tree)
+            _take_over(wiring, surface, _rounded(wiring, surface, shares, layers), engine)
+
+
+def _with_nodes(material: Material, changes: Changes) -> Material:
+    """A copy in its place, since a material cannot get rid of a node tree again."""
+    copy = changes.adopt(bpy.data.materials, material.copy())
+    copy.use_nodes = True
+    material.user_remap(copy)
+    changes.callback(copy.user_remap, material)
+    return copy
+
+
+def _coverage(wiring: Wiring, node: Node) -> Value:
+    """x is the share of light that passes the shader, and y the share that is held out."""
+    if node.bl_idname == HOLDOUT:
+        return (0, 1, 0)
+    if node.bl_idname not in SEE_THROUGH:
+        return None
+    amount = wiring.read(node.inputs[SEE_THROUGH[node.bl_idname][0]])
+    if node.bl_idname == PRINCIPLED:
+        amount = wiring.math("SUBTRACT", 1, amount, clamp=True)
+    return wiring.add("CombineXYZ", wiring.vector("DOT_PRODUCT", amount, (1 / 3,) * 3))
+
+
+def _rounded(wiring: Wiring, surface: Surface, shares: Value, layers: int | None) -> Value:
+    shader: Value = None  # no shader at all is a black, solid surface
+    gone: Value = None
+    if surface.has_holdout or surface.threshold:
+        passed, held, _ = wiring.node("SeparateXYZ", shares).outputs
+    if surface.has_holdout:
+        is_most = wiring.math("GREATER_THAN", wiring.math("MULTIPLY_ADD", held, 2, passed), 1)
+        shader = wiring.add("MixShader", is_most, shader, wiring.add("Holdout"))
+    if surface.threshold:  # the margin keeps an alpha that equals the threshold, in float32
+        gone = wiring.math("GREATER_THAN", passed, 1 - surface.threshold * (1 - 1e-5))
+    if surface.is_culled:
+        gone = wiring.math("MAXIMUM", gone or 0, wiring.node("NewGeometry").outputs["Backfacing"])
+    if gone is None:
+        return shader
+    if layers is not None:  # a render passes one layer more than its bounces, and no further
+        passed_so_far = wiring.node("LightPath").outputs["Transparent Depth"]
+        gone = wiring.math("MULTIPLY", gone, wiring.math("LESS_THAN", passed_so_far, layers + 0.5))
+    return wiring.add("MixShader", gone, shader, wiring.add("BsdfTransparent"))
+
+
+def _take_over(wiring: Wiring, surface: Surface, shader: Value, engine: Engine) -> None:
+    """Add an output node that outranks the user's."""
+    target = engine.shader_target
+    for node in wiring.tree.nodes:
         if isinstance(node, ShaderNodeOutputMaterial) and node.target == target:
-            changes.set(node, target="EEVEE" if target == "CYCLES" else "CYCLES")
-    ours = changes.adopt(tree.nodes, tree.nodes.new("ShaderNodeOutputMaterial"))
-    cast(ShaderNodeOutputMaterial, ours).target = target
-    if displacement := _source(output, "Displacement"):
-        tree.links.new(displacement, ours.inputs["Displacement"])
-    if _is_volume(output):  # with nothing linked at all, its hull would be a black surface
-        air = changes.adopt(tree.nodes, tree.nodes.new("ShaderNodeVolumeAbsorption"))
-        cast(NodeSocketFloat, air.inputs["Density"]).default_value = 0
-        tree.links.new(air.outputs[0], ours.inputs["Volume"])
+            wiring.changes.set(node, target="EEVEE" if target == "CYCLES" else "CYCLES")
+    ours = wiring.node("OutputMaterial", target=target)
+    if surface.output and surface.is_displaced:
+        displacement = source_of(surface.output.node.inputs["Displacement"])
+        wiring.feed(ours.inputs["Displacement"], displacement)
+    if surface.is_volume:  # with nothing linked at all, its hull would be a black surface
+        wiring.feed(ours.inputs["Volume"], wiring.add("VolumeAbsorption", None, 0))
+    else:
+        wiring.feed(ours.inputs["Surface"], shader)

@@ -2,17 +2,20 @@
 
 import gzip
 import re
+import shutil
 import zlib
 from pathlib import Path
 from typing import Any, BinaryIO
 
 import bpy
-from bpy.types import Scene
+from bpy.types import Object, Scene
 
 from ...core.errors import GlcamError, warn
 from ...files.atomic import replacing
 
 _HEADER = re.compile(rb"BLENDER(?:[-_][vV](\d{3})|\d\d-\d\d[vV](\d{4}))")  # the second from 5.0
+# What every file has, whatever is in its scene.
+WINDOW_GROUPS = "brushes", "libraries", "linestyles", "palettes", "screens", "version", "workspaces"
 
 
 def open_blend(path: Path, enable_autoexec: bool = False) -> None:
@@ -64,17 +67,37 @@ def _zstandard_head(file: BinaryIO) -> bytes:
 
 
 def save_copy(path: Path) -> None:
+    """What was there before stays as .blend1, as when Blender saves."""
     with replacing(path) as (draft,):
         try:
             bpy.ops.wm.save_as_mainfile(filepath=str(draft), copy=True, check_existing=False)
         except RuntimeError as error:
             raise OSError(str(error).strip()) from error
+        if path.exists():
+            with replacing(path.with_name(path.name + "1")) as (backup,):
+                shutil.copy2(path, backup)
 
 
-def input_files() -> list[Path]:
-    """The open file and its libraries, which no output may replace."""
-    libraries = [bpy.path.abspath(library.filepath) for library in bpy.data.libraries]
-    return [Path(path) for path in (bpy.data.filepath, *libraries) if path]
+def holds_only_imported_cameras(path: Path) -> bool:
+    """Whether `path` is what `glcam import` wrote, with nothing added since."""
+    allowed = {"actions", "cameras", "objects", "scenes", *WINDOW_GROUPS}
+    try:
+        with bpy.data.temp_data() as data:  # type: ignore[attr-defined]  # stubs: no context manager
+            with data.libraries.load(str(path.absolute())) as (found, wanted):
+                if len(found.scenes) > 1 or any(
+                    getattr(found, n) for n in set(dir(found)) - allowed
+                ):
+                    return False
+                wanted.objects = found.objects
+            return bool(wanted.objects) and all(map(_is_imported, wanted.objects))
+    except OSError:
+        return False
+
+
+def _is_imported(ob: Object) -> bool:
+    """Blender's own cameras have neither of the two settings."""
+    is_ours = ob.rotation_mode == "QUATERNION" and getattr(ob.data, "sensor_fit", "AUTO") != "AUTO"
+    return is_ours and not ob.constraints
 
 
 def blocked_script_warning() -> str | None:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from bpy.types import bpy_struct
 
 from .curves import (
-    all_curves,
+    add_driver,
     animated_blocks,
     animation_of,
     keyed_curves,
@@ -23,7 +23,7 @@ class Changes(ExitStack):
         """Hold properties at `values`, even against keyframes and drivers."""
         for name, value in values.items():
             if animation_of(owner.id_data):
-                self._mute(owner, name)
+                self._hold(owner, name, value)
             if getattr(owner, name) != value:
                 self.keep(owner, name)
                 setattr(owner, name, value)
@@ -47,15 +47,22 @@ class Changes(ExitStack):
                 if value is not None:
                     self.callback(write_property, block, curve.data_path, curve.array_index, value)
 
-    def _mute(self, owner: bpy_struct, name: str) -> None:
+    def _hold(self, owner: bpy_struct, name: str, value: Any) -> None:
         try:
             path = owner.path_from_id(name)
         except ValueError:  # what has no path cannot be animated
             return
-        for curve in all_curves(owner.id_data):
-            if curve.data_path == path and not curve.mute:
-                self.keep(curve, "mute")
-                curve.mute = True
+        block, animation = owner.id_data, animation_of(owner.id_data)
+        keyed = [curve for curve in keyed_curves(block) if curve.data_path == path]
+        driven = [c for c in animation.drivers if c.data_path == path] if animation else []
+        if keyed and not driven and isinstance(value, int | float):
+            # Others may share the keyframes. A driver overrules them for this datablock alone.
+            self.keep(owner, name)
+            add_driver(self, block, path).expression = repr(float(value))
+            return
+        for curve in (*keyed, *driven):
+            self.keep(curve, "mute")
+            curve.mute = True
 
 
 def _is_array(owner: bpy_struct, name: str) -> bool:

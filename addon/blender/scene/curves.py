@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Iterator
-from typing import Any
+from contextlib import ExitStack
+from typing import Any, cast
 
 import bpy
 from bpy.types import ID, AnimData, Driver, FCurve, bpy_struct
@@ -44,17 +45,25 @@ def with_animation(block: ID) -> list[ID]:
 
 
 def keyed_curves(block: ID) -> Iterator[FCurve]:
-    """The F-curves of a datablock's action and of all its NLA strips."""
+    """A datablock's own F-curves in its action and in all its NLA strips."""
     animation = animation_of(block)
     if animation is None:
         return
-    actions = {animation.action}
     strips = [strip for track in animation.nla_tracks for strip in track.strips]
     for strip in strips:
         strips += strip.strips
-        actions.add(strip.action)
-    for action in actions - {None}:
-        yield from action_curves(action)
+    yield from action_curves(animation)
+    for strip in strips:
+        yield from action_curves(strip)
+
+
+def add_driver(undo: ExitStack, block: ID, path: str, index: int = -1) -> Driver:
+    """A driver that `undo` removes again."""
+    if animation_of(block) is None:
+        undo.callback(block.animation_data_clear)
+    curve = cast(FCurve, block.driver_add(path, index))
+    undo.callback(block.driver_remove, path, index)
+    return curve.driver
 
 
 def split_path(block: ID, path: str) -> tuple[bpy_struct, str]:

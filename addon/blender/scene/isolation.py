@@ -3,9 +3,10 @@
 import bpy
 from bpy.types import Image, Scene, ViewLayer
 
-from ...core.errors import GlcamError, warn
-from ..compat import GREASE_PENCIL_TYPES
+from ...core.errors import GlcamError
+from ..compat import GREASE_PENCIL_TYPES, present
 from .changes import Changes
+from .handlers import CLOSING, suspend_handlers
 
 
 def isolate_render(scene: Scene, layer: ViewLayer, changes: Changes) -> None:
@@ -23,11 +24,14 @@ def isolate_render(scene: Scene, layer: ViewLayer, changes: Changes) -> None:
     for each in scene.view_layers:
         changes.set(each, use=each == layer)
     # Grease Pencil needs a GPU, and rewrites the whole depth pass at 24 bits.
+    changes.set(layer, **present(layer, use_grease_pencil=False))
     for ob in bpy.data.objects:
         if ob.type in GREASE_PENCIL_TYPES:
             changes.set(ob, hide_render=True)
 
-    _suspend_closing_handlers(changes)
+    # These save the picture or the file when a render ends, and would save ours over the user's.
+    # Those that start a render stay, since they may change what it shows.
+    suspend_handlers(changes, *CLOSING)
     result = _render_result()
     if result is None:
         changes.callback(_remove_render_result)
@@ -36,22 +40,6 @@ def isolate_render(scene: Scene, layer: ViewLayer, changes: Changes) -> None:
         last = len(slots) - 1
         changes.callback(setattr, slots, "active_index", slots.active_index)
         slots.active_index = max(0, last - (slots.active_index == last))
-
-
-def _suspend_closing_handlers(changes: Changes) -> None:
-    """These save the picture or the file when a render ends, and would save ours over the user's.
-
-    Those that start a render stay, since they may change what it shows.
-    """
-    handlers = bpy.app.handlers
-    if (handlers.render_init or handlers.render_pre) and (
-        handlers.render_post or handlers.render_complete
-    ):
-        warn("handlers run before glcam's renders but not after, so they cannot undo their changes")
-    for name in ("render_post", "render_complete", "render_cancel", "render_write", "render_stats"):
-        registered = getattr(handlers, name)
-        changes.callback(registered.extend, list(registered))
-        registered.clear()
 
 
 def start_render(scene: Scene, write_still: bool = False) -> None:

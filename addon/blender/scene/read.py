@@ -70,6 +70,7 @@ class Samples:
     def __init__(self, scene: Scene) -> None:
         self.scene = scene
         self.eyes = rendered_eyes(scene)
+        self.subframe = 0.0
         self._rows: list[tuple[Any, ...]] = []
         self._matrices = array("d")
 
@@ -128,6 +129,7 @@ class Samples:
         return Shot(
             self.cameras(self.eyes),
             fps=scene.render.fps / scene.render.fps_base,
+            subframe=self.subframe,
             unit_scale=1.0 if units.system == "NONE" else units.scale_length,
         )
 

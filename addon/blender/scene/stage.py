@@ -2,26 +2,30 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import bpy
 import numpy as np
 from bpy.types import ID, Depsgraph, Object, Scene, ViewLayer
 
+from ...core.camera import Shot
 from ...core.errors import GlcamError, warn
 from ...core.frames import check_resolution, parse_frames
 from ...core.progress import Job, Progress
-from ...core.settings import Lens
 from ..compat import evaluated_layer
 from . import dependencies
 from .blendfile import file_warnings, find_named
 from .changes import Changes
+from .handlers import FRAME, OPENING, add_handler, has_handlers
 from .isolation import isolate_render, start_render
+from .memory import keep_everything
 from .probe import in_render
-from .read import Samples, active_camera, read_film, scene_cameras
+from .read import Samples, active_camera, camera_data, read_film, scene_cameras
 
 Frames = str | int | Sequence[int]
 Size = tuple[int, int]
+Use = Callable[[Object, Depsgraph], object]
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,7 @@ class Choice:
     frames: Frames | None = None
     resolution: Size | None = None
     view_layer: str | None = None
+    is_as_saved: bool = False  # the scene was just opened, so no script has edited it
 
 
 def chosen_frames(scene: Scene, choice: Choice) -> list[int]:
@@ -53,15 +58,30 @@ class Stage:
         cut_to = [marker.camera for marker in scene.timeline_markers]
         # Every camera that some frame may use.
         self.candidates = self.named or [ob for ob in dict.fromkeys([scene.camera, *cut_to]) if ob]
-        self.dependencies = dependencies.reachable(self.candidates)
-        self.render_differs = next(dependencies.why_render_differs(scene, self.dependencies), None)
+        # A still is rendered at the subframe, and an animation at whole frames.
+        self.subframe = scene.frame_subframe if choice.frames is None else 0.0
+        self.is_scripted = has_handlers(*FRAME, *OPENING)
         self.simulation_start: int | None = None
         self._is_isolated = False
         self._frame: int | None = None
 
-    def play_all_simulations(self) -> None:
-        """For a job that looks at all geometry, instanced or not."""
-        self.play_simulations(dependencies.reachable(dependencies.rendered_objects(self.scene)))
+    @cached_property
+    def _uses(self) -> dict[ID, list[ID]]:
+        return dependencies.uses()
+
+    @cached_property
+    def dependencies(self) -> list[ID]:
+        """All that the cameras refer to."""
+        return dependencies.reachable(self.candidates, self._uses)
+
+    @cached_property
+    def contents(self) -> list[ID]:
+        """All that a render may show, instanced or not, and all that this refers to."""
+        return dependencies.reachable(dependencies.rendered_objects(self.scene), self._uses)
+
+    @cached_property
+    def render_differs(self) -> str | None:
+        return next(dependencies.why_render_differs(self.scene, self.dependencies), None)
 
     def play_simulations(self, blocks: list[ID]) -> None:
         """From now on, reach each frame by playing up to it if `blocks` are simulated."""
@@ -88,7 +108,7 @@ class Stage:
             for step in range(first, frame):
                 self.scene.frame_set(step)
                 yield Progress("Simulating", step - first, frame - first)
-        self.scene.frame_set(frame)
+        self.scene.frame_set(frame, subframe=self.subframe)
         self._frame = frame
 
     def cameras(self) -> list[Object]:
@@ -101,29 +121,72 @@ class Stage:
             self._is_isolated = True
             isolate_render(self.scene, self.layer, self.changes)
 
-    def render(self, camera: Object, write_still: bool = False) -> None:
-        self._film_through(camera)
-        start_render(self.scene, write_still)
+    @contextmanager
+    def filming(self, camera: Object) -> Iterator[Changes]:
+        """Around one render. It leaves the scene as it finds it, whatever handlers do there.
 
-    def in_render(self, camera: Object, use: Callable[[Depsgraph], object]) -> None:
-        self._film_through(camera)
-        in_render(self.scene, use)
-
-    def _film_through(self, camera: Object) -> None:
+        They may cut to another camera, unless the user has named this one.
+        """
         self.isolate()
-        if self.named:
-            self.scene.camera = camera  # `staged` puts it back
+        with Changes() as changes:
+            if has_handlers(*OPENING):  # the handlers that would undo these are suspended
+                keep_everything(changes)
+            if self.named:
+                self.scene.camera = camera  # `staged` puts it back
+                for event in FRAME if self.is_scripted else ():
+                    add_handler(changes, event, lambda *_: setattr(self.scene, "camera", camera))
+            yield changes
 
-    def evaluate(self, camera: Object, use: Callable[[Object, Depsgraph], object]) -> None:
-        """Call `use(evaluated camera, depsgraph)` with the camera where a render has it."""
+    def in_render(self, camera: Object, use: Use) -> None:
+        """Call `use(evaluated camera, depsgraph)` from within a render that draws nothing."""
+        scene = self.scene
+        with self.filming(camera):
+            in_render(scene, lambda graph: use(active_camera(scene).evaluated_get(graph), graph))
+
+    def take(self, camera: Object, eye: str, write_still: bool, is_sharp: bool) -> Shot:
+        """Render one eye, and return the camera that this very render used.
+
+        Blender evaluates the scene for the render, calls the frame handlers, and evaluates what
+        they have changed. Ours is the last of them. `is_sharp` turns depth of field off there.
+        """
+        scene, seen = self.scene, []
+        if not self.render_differs:  # refuse a bad camera in our words, and before the work
+            self.sample(camera, Samples(scene)).shot()
+        must_update = has_handlers("frame_change_post")
+
+        def look(_: Scene, graph: Depsgraph) -> None:
+            if graph.mode != "RENDER":  # the viewport follows once the render is over
+                return
+            if must_update:
+                graph.update()
+            used = active_camera(scene)
+            seen.append(Samples(scene))
+            seen[-1].add(scene.frame_current, used.evaluated_get(graph), read_film(scene))
+            if is_sharp:
+                focus.set(camera_data(used).dof, use_dof=False)
+
+        with self.filming(camera) as changes:
+            focus = changes.enter_context(Changes())
+            add_handler(changes, "frame_change_pre", lambda *_: focus.close())
+            add_handler(changes, "frame_change_post", look)
+            for view in scene.render.views if eye else ():
+                changes.set(view, use=view.name == eye)
+            start_render(scene, write_still)
+        if not seen:
+            raise GlcamError("a handler removed glcam's own, so the render's camera is not known")
+        shot = seen[-1].shot()
+        return replace(shot, cameras=shot.cameras[shot.cameras.eye == eye], subframe=self.subframe)
+
+    def evaluate(self, camera: Object, use: Use) -> None:
+        """As `in_render`, but by the viewport's evaluation where that is known to be the same."""
         if self.render_differs:
-            self.in_render(camera, lambda graph: use(camera.evaluated_get(graph), graph))
+            self.in_render(camera, use)
         else:
             graph = evaluated_layer(self.layer)
             use(camera.evaluated_get(graph), graph)
 
     def sample(self, camera: Object, samples: Samples) -> Samples:
-        frame = self.scene.frame_current
+        frame, samples.subframe = self.scene.frame_current, self.subframe
         self.evaluate(camera, lambda ob, _: samples.add(frame, ob, read_film(self.scene)))
         return samples
 
@@ -134,11 +197,9 @@ def staged(scene: Scene, choice: Choice) -> Iterator[Stage]:
         stage = Stage(scene, choice, changes)
         evaluated_layer(stage.layer)
         changes.callback(evaluated_layer, stage.layer)
+        if stage.is_scripted:
+            keep_everything(changes)
         changes.keep_unkeyed_values()
-        for camera in (ob for ob in stage.candidates if ob.type == "CAMERA"):
-            # The file's own handlers run as we step and render, and may leave these changed.
-            changes.keep(camera.data, *Lens._fields)
-            changes.keep(camera, "location", "rotation_euler", "rotation_quaternion", "scale")
         changes.keep(scene, "camera")
         changes.callback(scene.frame_set, scene.frame_current, subframe=scene.frame_subframe)
 

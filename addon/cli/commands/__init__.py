@@ -46,9 +46,8 @@ def open_scene(args: Namespace) -> tuple["Scene", "Choice"]:
     scene = load_scene(args, args.file, _demo)
     from ...blender.scene.stage import Choice
 
-    return scene, Choice(
-        args.camera, args.all_cameras, args.frames, args.resolution, args.view_layer
-    )
+    which = args.camera, args.all_cameras, args.frames, args.resolution, args.view_layer
+    return scene, Choice(*which, is_as_saved=args.file is not None)
 
 
 def _demo() -> None:

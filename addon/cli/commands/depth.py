@@ -13,7 +13,17 @@ def run(args: Namespace, console: Console) -> Outcome:
     scene, choice = open_scene(args)
     from ...blender.jobs.render_depth import DepthRequest, render_depth
 
-    request = DepthRequest(args.output, encoding, is_auto, args.engine, args.points, args.resume)
+    request = DepthRequest(
+        args.output,
+        encoding,
+        is_auto,
+        args.engine,
+        args.points,
+        args.resume,
+        args.alpha_threshold,
+        args.overwrite,
+        args.expect_version,
+    )
     if args.cluster:
         from ...blender.scene.stage import chosen_frames
         from ..cluster import render_on_cluster

@@ -16,6 +16,8 @@ def run(args: Namespace, console: Console) -> Outcome:
     if args.output == "-":
         shot = console.follow(bake(scene, choice))
         return Outcome("", {}, raw=writers.as_text(shot, args.format or "json", options))
-    shot = console.follow(export_cameras(scene, choice, Path(args.output), args.format, options))
+    shot = console.follow(
+        export_cameras(scene, choice, Path(args.output), args.format, options, args.overwrite)
+    )
     count = f"{len(shot)} cameras" if len(shot) > 1 else "1 camera"
     return Outcome(f"Wrote {count} to {args.output}", {"file": args.output, "cameras": len(shot)})

@@ -3,7 +3,7 @@ from functools import partial
 
 from ...core.camera import Shot
 from ...core.errors import GlcamError
-from ...files.atomic import check_output
+from ...files.protection import Protection
 from ...formats.readers import read_cameras
 from ...formats.readers.hints import Hints
 from ...reports import camera_text
@@ -12,7 +12,7 @@ from . import Outcome, load_scene
 
 
 def run(args: Namespace, console: Console) -> Outcome:
-    check_output(args.output, [args.source, args.into or args.source])
+    Protection([args.source, args.into or args.source], overwrite=True).check(args.output)
     if args.output.suffix.lower() != ".blend":
         raise GlcamError(f"the output is a Blender file; end {args.output.name!r} in .blend")
     what, shot = read_cameras(args.source, Hints(*(getattr(args, key) for key in Hints._fields)))
@@ -21,8 +21,10 @@ def run(args: Namespace, console: Console) -> Outcome:
     from ...blender.jobs.import_cameras import add_cameras
     from ...blender.scene import blendfile
     from ...blender.scene.read import read_film, read_lens
+    from ...blender.scene.used_files import protection
 
-    check_output(args.output, blendfile.input_files())
+    is_meant = bool(args.into) or blendfile.holds_only_imported_cameras(args.output)
+    protection(args.overwrite).check(args.output, may_be_blend=is_meant)
     result = console.follow(add_cameras(scene, shot, args.separate))
     blendfile.save_copy(args.output)
 

@@ -16,7 +16,7 @@ def run(args: Namespace, console: Console) -> Outcome:
 
         load_openimageio()
     visible = linearize(
-        args.image, args.output, Stated(*(getattr(args, n) for n in Stated._fields))
+        args.image, args.output, Stated(*(getattr(args, n) for n in Stated._fields)), args.overwrite
     )
     span = ", depth {:.6g} to {:.6g}".format(*visible) if visible else ""
     return Outcome(f"Wrote {args.output}{span}", {"file": str(args.output), "visible": visible})

@@ -1,7 +1,7 @@
 from argparse import Namespace
 
 from ...core.errors import GlcamError, warn
-from ...files.atomic import check_output, write_files
+from ...files.atomic import write_files
 from ...reports.plot import precision_figure
 from ...reports.precision_text import fit_text, precision_data, precision_text
 from ..console import Console
@@ -12,10 +12,10 @@ def run(args: Namespace, console: Console) -> Outcome:
     scene, choice = open_scene(args)
     from ...blender.jobs.bake_shot import bake
     from ...blender.jobs.fit_clip_range import fit_clip_ranges
-    from ...blender.scene.blendfile import input_files
+    from ...blender.scene.used_files import protection
 
     if args.plot:
-        check_output(args.plot, input_files())
+        protection(args.overwrite).check(args.plot)
         if args.plot.suffix.lower() != ".svg":
             raise GlcamError(f"the plot is SVG; end {args.plot.name!r} in .svg")
     shot = console.follow(bake(scene, choice))

@@ -1,13 +1,14 @@
 """The table of export formats. A new format is one module here and one row below."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
 from ...core.camera import Shot
 from ...core.conventions import OPENGL
 from ...core.errors import GlcamError
-from ...files.atomic import check_output, write_files
+from ...files.atomic import write_files
+from ...files.protection import Protection
 from . import c, colmap, glsl, godot, javascript, nerf, opencv, tables, unity, unreal, usd
 from .options import Options
 
@@ -21,6 +22,7 @@ class Format(NamedTuple):
     write: Callable[[Shot, Options], Content]
     any_convention: bool = False
     is_text: bool = True  # one text, which can go to stdout or the clipboard
+    rivals: tuple[str, ...] = ()  # files in its folder that a reader would take in place of ours
 
 
 FORMATS = {
@@ -36,7 +38,9 @@ FORMATS = {
     "unreal": Format("Unreal", "An editor script for Unreal 5.5 and later", ".py", unreal.write),
     "usd": Format("USD", "A time-sampled camera", ".usda", usd.write),
     "opencv": Format("OpenCV", "A FileStorage calibration", ".yaml", opencv.write),
-    "colmap": Format("COLMAP", "A text model in a folder", "", colmap.write, is_text=False),
+    "colmap": Format(
+        "COLMAP", "A text model in a folder", "", colmap.write, is_text=False, rivals=colmap.RIVALS
+    ),
     "nerf": Format("NeRF", "transforms.json for nerfstudio", ".json", nerf.write),
 }
 SAME_SUFFIX = {".mjs": ".js", ".yml": ".yaml", ".hpp": ".h", ".usd": ".usda"}
@@ -73,16 +77,19 @@ def as_text(shot: Shot, name: str, options: Options) -> str:
     return content
 
 
-def save(shot: Shot, path: Path, name: str, options: Options, inputs: Iterable[Path]) -> None:
+def save(shot: Shot, path: Path, name: str, options: Options, protection: Protection) -> None:
     content = find_format(name, options).write(shot, options._replace(path=path))
     files: dict[Path, str | bytes] = (
         {path / file: text for file, text in content.items()}
         if isinstance(content, dict)
         else {path: content}
     )
-    for file in files:
-        check_output(file, inputs)
+    rivals = [path / file for file in FORMATS[name].rivals if (path / file).exists()]
+    for file in (*rivals, *files):
+        protection.check(file)
     write_files(files)
+    for file in rivals:
+        file.unlink()
 
 
 def _names() -> str:

@@ -11,13 +11,18 @@ from .source import image_names
 
 USAGE = "# Written by glcam. Open this folder with pycolmap.Reconstruction, or File > Import Model."
 # COLMAP takes its cameras from these where they exist, and would ignore ours.
-RIVALS = ("cameras.bin", "images.bin", "frames.txt", "rigs.txt")
+RIVALS = (
+    "cameras.bin",
+    "images.bin",
+    "points3D.bin",
+    "frames.bin",
+    "rigs.bin",
+    "frames.txt",
+    "rigs.txt",
+)
 
 
 def write(shot: Shot, options: Options) -> dict[str, str]:
-    for name in RIVALS:
-        if options.path and (options.path / name).exists():
-            raise GlcamError(f"{options.path} has another model's {name}; choose an empty folder")
     cameras, names = shot.cameras, image_names(shot)
     R, t = extrinsics(cameras, "colmap")
     if spaced := next((name for name in names if len(name.split()) > 1), None):

@@ -1,0 +1,70 @@
+"""Where the engine that renders the data would show other surfaces than the scene's own."""
+
+from collections.abc import Iterator
+
+from bpy.types import LayerCollection, Object
+
+from ...core.errors import warn
+from ..compat import GREASE_PENCIL_TYPES, is_adaptive
+from ..scene.stage import Stage
+from .engines import Engine, engine_of
+from .surfaces import Surface
+
+
+def warn_of_differences(stage: Stage, surfaces: list[Surface], engine: Engine) -> None:
+    identifier = stage.scene.render.engine
+    own = engine_of(identifier)
+    objects = [ob for ob in stage.contents if isinstance(ob, Object) and not ob.hide_render]
+    if engine.identifier != "CYCLES":
+        warn(f"{engine.label.lower()} has a 24-bit depth buffer, which is coarse far away")
+    if any(ob.type in GREASE_PENCIL_TYPES for ob in objects):
+        warn("Grease Pencil strokes are left out of the depth")
+    if not identifier.startswith(own.identifier):
+        warn(f"the scene renders with {identifier}, which may show other surfaces than {own.label}")
+    elif own is not engine:
+        found = list(_differences(stage, objects, surfaces, own, engine))
+        if found:
+            warn(
+                f"{engine.label} shows other surfaces than the scene's {own.label} does for "
+                f"{found[0]}{f' and {len(found) - 1} more' * (len(found) > 1)}; "
+                f"--engine {own.label.lower()} follows it"
+            )
+
+
+def _differences(
+    stage: Stage, objects: list[Object], surfaces: list[Surface], own: Engine, engine: Engine
+) -> Iterator[str]:
+    identifiers = {own.identifier, engine.identifier}
+    has_workbench, has_cycles = "BLENDER_WORKBENCH" in identifiers, "CYCLES" in identifiers
+    for ob in objects:
+        has_hair = any(system.settings.render_type == "PATH" for system in ob.particle_systems)
+        if has_hair or ob.type in ("CURVES", "POINTCLOUD"):
+            yield f"the hair or points of {ob.name!r}"
+        if has_cycles and is_adaptive(stage.scene, ob):
+            yield f"the adaptive subdivision of {ob.name!r}"
+        if has_workbench and (ob.is_holdout or not ob.visible_camera):
+            yield f"the visibility of {ob.name!r}"
+    for collection in _collections(stage.layer.layer_collection):
+        if collection.indirect_only or (has_workbench and collection.holdout):
+            yield f"the visibility of collection {collection.name!r}"
+    if engine.shader_target is None:
+        yield from (f"material {each.material.name!r}" for each in surfaces if not each.is_plain)
+
+
+def _collections(top: LayerCollection) -> Iterator[LayerCollection]:
+    for child in top.children:
+        yield child
+        yield from _collections(child)
+
+
+def can_keep_data(stage: Stage, surfaces: list[Surface]) -> bool:
+    """Whether Cycles may keep its scene from one picture to the next.
+
+    It does not displace or dice a mesh again for a new frame or camera, nor cull objects again.
+    """
+    if stage.is_scripted or any(surface.is_displaced for surface in surfaces):
+        return False
+    scene, objects = stage.scene, (ob for ob in stage.contents if isinstance(ob, Object))
+    culls = scene.render.use_simplify and hasattr(scene, "cycles")
+    culls = culls and (scene.cycles.use_camera_cull or scene.cycles.use_distance_cull)
+    return not (culls or any(is_adaptive(scene, ob) for ob in objects))
