@@ -18,5 +18,10 @@ for x, y in np.ndindex(80, 50):
 bpy.ops.object.light_add(type="SUN")
 scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 1, False
 
-ours, whole = best_time(lambda: glcam.verify(scene, render=True)), best_time(bpy.ops.render.render)
-say(f"Cycles at one sample {whole:.2f} s, verify --render {ours:.2f} s: {ours / whole:.2f} of it")
+whole = best_time(bpy.ops.render.render)
+say(f"Cycles at one sample {whole:.2f} s")
+# The scratch scene makes Blender rebuild the viewport's graph, which the next caller pays for.
+bpy.context.view_layer.update()
+for what in ("verify --render", "again at once"):
+    ours = best_time(lambda: glcam.verify(scene, render=True), 1)
+    say(f"{what} {ours:.2f} s: {ours / whole:.2f} of it")

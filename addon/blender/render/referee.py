@@ -1,11 +1,11 @@
 """The second referee: a real render's Position pass."""
 
-from functools import reduce
+from typing import Any, NamedTuple
 
 import bpy
 import numpy as np
+from bpy.types import ID, Object, bpy_struct
 from bpy.types import Camera as CameraData
-from bpy.types import Depsgraph, Object
 from mathutils import Matrix
 
 from ...core.arrays import Array
@@ -14,24 +14,55 @@ from ...core.depth_kinds import row_bands
 from ...core.pipeline import pixel_centers, project, unproject
 from ...core.settings import Film
 from ...core.verdict import Verdict, finite_error
+from ..compat import rna
 from ..scene.changes import Changes
 from ..scene.handlers import FRAME, OPENING, suspend_handlers
-from ..scene.read import camera_data, read_film
+from ..scene.read import camera_data
 from ..scene.stage import Choice, Stage
 from .renderer import Renderer, usable_engine
+
+WHOLE = {name: value for name, value in Film._field_defaults.items() if "border" in name}
+STRIP_ROWS = 4.5  # half a row, so that rounding cannot matter
+
+
+class Likeness(NamedTuple):
+    """An evaluated camera as plain values, which outlive its frame."""
+
+    data: CameraData  # the original, for all that cannot be animated
+    settings: dict[str, Any]
+    stereo: dict[str, Any]
+    matrix_world: Matrix
+    film: Film
+
+    @classmethod
+    def of(cls, evaluated: Object, film: Film) -> "Likeness":
+        data, pose = camera_data(evaluated), evaluated.matrix_world.copy()
+        return cls(
+            camera_data(evaluated.original), _settings(data), _settings(data.stereo), pose, film
+        )
+
+
+def _settings(owner: bpy_struct) -> dict[str, Any]:
+    inherited = ID.bl_rna.properties
+    return {
+        each.identifier: getattr(owner, each.identifier)
+        for each in rna(owner).properties
+        if each.type in ("BOOLEAN", "INT", "FLOAT", "ENUM")
+        and not (each.is_readonly or each.is_runtime or getattr(each, "is_array", False))
+        and not (each.identifier in inherited or each.identifier.startswith("angle"))
+    }
 
 
 class RenderReferee:
     """Renders a tilted card that fills the view, and sends each pixel's point back to the screen.
 
-    The card is in a scene of its own, with a copy of the camera as the user's render evaluates it.
-    The user's objects would cost time, and a point on a very large or very close surface is too
-    coarse in float32 to judge a hundredth of a pixel.
+    The card is in a scene of its own, with a copy of the evaluated camera. The user's objects would
+    cost time, and a point on a very large or very close surface is too coarse in float32 to judge
+    a hundredth of a pixel.
     """
 
-    def __init__(self, stage: Stage) -> None:
-        self.stage, changes, data = stage, stage.changes, bpy.data
-        stage.isolate()
+    def __init__(self, changes: Changes) -> None:
+        data = bpy.data
         self.scene = changes.adopt(data.scenes, data.scenes.new("glcam"))
         self.mesh = changes.adopt(data.meshes, data.meshes.new("glcam"))
         self.mesh.from_pydata([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], [], [(0, 1, 2, 3)])
@@ -40,50 +71,65 @@ class RenderReferee:
             changes.adopt(data.objects, data.objects.new("glcam", each))
             for each in (self.mesh, lens, None)
         )
-        self.double: Object = double
         for ob in (card, double, mount):
             self.scene.collection.objects.link(ob)
-        self.double.parent, self.scene.camera = mount, self.double  # a parent inverse can shear
-        theirs, ours = stage.scene.render, self.scene.render
-        for name in ("use_multiview", "pixel_aspect_x", "pixel_aspect_y"):
-            setattr(ours, name, getattr(theirs, name))
+        double.parent, self.scene.camera = mount, double  # a parent inverse can hold shear
+        self.scene.render.pixel_aspect_x = 2  # so that the renderer is ready for oblong pixels
+        stage = Stage(self.scene, Choice(), changes)
+        stage.render_differs = "finding out would read the whole file"
         engine = usable_engine(self.scene, "cycles")
-        self.own = Stage(self.scene, Choice(), changes)
-        self.own.render_differs = "it is not worth finding out"
-        self.renderer = Renderer(self.own, engine, ("Depth", "Position"))
+        self.renderer: Renderer = Renderer(stage, engine, ("Depth", "Position"))
 
-    def check(self, ob: Object, cameras: list[Camera]) -> Verdict:
-        """`cameras` has one for each eye."""
-        copies: list[tuple[CameraData, Matrix, Film]] = []
-        with Changes() as changes:
-
-            def copy_camera(evaluated: Object, _: Depsgraph) -> None:
-                lens = changes.adopt(bpy.data.cameras, camera_data(evaluated).copy())
-                copies.append((lens, evaluated.matrix_world.copy(), read_film(self.stage.scene)))
-
-            self.stage.in_render(ob, copy_camera)
-            ((lens, self.double.matrix_parent_inverse, film),) = copies
-            lens.animation_data_clear()
-            lens.dof.focus_object = None
-            changes.set(self.double, data=lens)
-            film = film._replace(use_border=film.use_border and film.use_crop_to_border)
-            changes.set(self.scene.render, **film._asdict())
-            suspend_handlers(changes, *FRAME, *OPENING)
-            return reduce(Verdict.worst, map(self._check_eye, cameras))
-
-    def _check_eye(self, camera: Camera) -> Verdict:
+    def check(self, likeness: Likeness, camera: Camera) -> Verdict:
+        scene, film = self.scene, likeness.film
         self.mesh.vertices.foreach_set("co", _card(camera).ravel())
         self.mesh.update()
-        passes = self.renderer.render(self.double, camera.eye).passes
+        with Changes() as changes:
+            suspend_handlers(changes, *FRAME, *OPENING)
+            lens = changes.adopt(bpy.data.cameras, likeness.data.copy())
+            lens.animation_data_clear()
+            lens.dof.focus_object = None
+            for owner, settings in ((lens, likeness.settings), (lens.stereo, likeness.stereo)):
+                for name, value in settings.items():
+                    if getattr(owner, name) != value:
+                        setattr(owner, name, value)
+            changes.set(scene.camera, data=lens, matrix_parent_inverse=likeness.matrix_world)
+            # Or each render would bring the user's whole scene up to date, before and after.
+            changes.enter_context(
+                bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0])
+            )
+            worst = 0.0
+            for part, top in _parts(film):
+                changes.set(scene.render, use_multiview=bool(camera.eye), **part._asdict())
+                worst = max(worst, self._error_px(camera, top))
+        return Verdict(render_error_px=worst)
+
+    def _error_px(self, camera: Camera, top: int) -> float:
+        passes = self.renderer.render(self.scene.camera, camera.eye).passes
         depth, points = passes["Depth"][..., 0], passes["Position"]
-        if depth.shape != (camera.height, camera.width) or np.isinf(depth).any():
-            return Verdict(render_error_px=float(max(camera.width, camera.height)))
+        if np.isinf(depth).any():  # the card is not even where we put it
+            return float(max(camera.width, camera.height))
         worst = 0.0
         for band in row_bands(*depth.shape):
-            pixels = project(camera, points[band.start : band.stop]).pixel
+            pixels = project(camera, points[band.start : band.stop]).pixel - (0, top)
             offsets = np.linalg.norm(pixels - pixel_centers(camera.width, band), axis=-1)
             worst = max(worst, finite_error(offsets.max()))
-        return Verdict(render_error_px=worst)
+        return worst
+
+
+def _parts(film: Film) -> list[tuple[Film, int]]:
+    """What to render, each with its first row in the picture.
+
+    The difference of two pinholes is largest in the corners, so two strips do for a large picture.
+    """
+    if film.use_border and film.use_crop_to_border:
+        return [(film, 0)]
+    whole, (width, height) = film._replace(**WHOLE), film.size
+    if width * height < 2**16 or height < 4 * STRIP_ROWS:
+        return [(whole, 0)]
+    cropped, share = whole._replace(use_border=True, use_crop_to_border=True), STRIP_ROWS / height
+    strips = cropped._replace(border_min_y=1 - share), cropped._replace(border_max_y=share)
+    return [(strip, int(height - strip.region[3])) for strip in strips]
 
 
 def _card(camera: Camera) -> Array:
