@@ -3,7 +3,7 @@ BPY ?=
 VENV ?= .venv$(if $(BPY),-$(BPY))
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint zip bench clean
+.PHONY: demo test test-consumers lint zip bench clean
 
 demo: $(VENV)/.glcam
 	$(BIN)/glcam show
@@ -26,17 +26,19 @@ zip: $(VENV)/.glcam
 	$(BIN)/python tools/build_zip.py
 
 node_modules: package.json
-	if command -v npm >/dev/null; then npm install --no-audit --no-fund && touch $@; fi
+tests/consumers/node_modules: tests/consumers/package.json
+node_modules tests/consumers/node_modules:
+	if command -v npm >/dev/null; then (cd $(@D) && npm install --ignore-scripts --no-audit --no-fund) && touch $@; fi
 
 clean:
-	rm -rf .venv* build dist node_modules out
+	rm -rf .venv* build dist node_modules tests/consumers/node_modules out
 
 $(VENV)/.glcam: pyproject.toml
 	sh tools/make_venv.sh $(VENV) $(BPY)
 	touch $@
 
 # Naming the installed bpy keeps pip from trading it, or its numpy, for a newer one.
-$(VENV)/.test $(VENV)/.lint: $(VENV)/.%: $(VENV)/.glcam
+$(VENV)/.test $(VENV)/.consumers $(VENV)/.lint: $(VENV)/.%: $(VENV)/.glcam
 	$(BIN)/python -m pip freeze | grep -E '^(bpy|numpy)==' > $(VENV)/pins.txt
 	$(BIN)/python -m pip install --quiet --constraint $(VENV)/pins.txt --editable '.[$*]'
 	touch $@

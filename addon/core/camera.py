@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,8 @@ class Camera:
     frame: Values = 1
     eye: Values = ""  # "left" or "right" in a stereo scene
     focal_length_mm: Values = 50.0  # only sets the scale of the sensor in physical cameras
+    focus_distance: Values = np.nan  # along the view axis. NaN without depth of field, as is:
+    f_stop: Values = np.nan
 
     def projection(self, convention: Convention = OPENGL) -> Array:
         """clip_from_eye, (..., 4, 4)."""
@@ -57,6 +60,11 @@ class Camera:
         """(..., 3, 3), with (0, 0) at the image's top left corner. NaN if orthographic."""
         return self.frustum.as_intrinsics(self.width, self.height)
 
+    @property
+    def K_center(self) -> Array:
+        """K with (0, 0) at the first pixel's centre, as OpenCV and Open3D have it."""
+        return self.K - [(0, 0, 0.5), (0, 0, 0.5), (0, 0, 0)]
+
     def __getitem__(self, rows: Any) -> Camera:
         def pick(values: Values, dimensions: int = 0) -> Values:
             picked = values[rows] if np.ndim(values) > dimensions else values
@@ -77,7 +85,8 @@ class Camera:
 
     def _map(self, change: Callable[..., Values]) -> Camera:
         frustum = Frustum(*(change(getattr(self.frustum, f.name)) for f in fields(Frustum)))
-        plain = ("width", "height", "name", "frame", "eye", "focal_length_mm")
+        plain: tuple[str, ...] = ("width", "height", "name", "frame", "eye", "focal_length_mm")
+        plain += "focus_distance", "f_stop"
         return Camera(
             frustum,
             world_from_eye=change(self.world_from_eye, 2),
@@ -98,6 +107,10 @@ class Shot:
     unit_scale: float = 1.0  # metres in a Blender unit
     image_name: Callable[[int, str], str] = _numbered_image  # from frame and eye
     subframe: float = 0.0  # how far past their frame the cameras were read
+    image_folder: Path | None = None  # where the scene renders its frames
+    models: Mapping[str, Array] = field(
+        default_factory=dict
+    )  # by object: (n, 4, 4) world_from_object
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "cameras", self.cameras.as_rows())

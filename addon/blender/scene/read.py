@@ -1,6 +1,7 @@
 """Reading evaluated cameras. Nothing here changes a scene."""
 
 from array import array
+from collections.abc import Sequence
 from operator import attrgetter
 from typing import Any, cast
 
@@ -16,6 +17,7 @@ from ...core.stereo import Stereo, stereo_eye
 from .blendfile import existing
 
 MONO = ("",)
+NO_FOCUS = np.nan, np.nan
 
 _lens = attrgetter(*Lens._fields)
 _stereo = attrgetter(*Stereo._fields)
@@ -28,6 +30,16 @@ def camera_data(ob: Object) -> CameraData:
 
 def read_lens(ob: Object) -> Lens:
     return Lens(*_lens(ob.data))
+
+
+def _focus(evaluated: Object) -> tuple[float, float]:
+    """The focus distance and the f-stop. An object is in focus by its depth, not its distance."""
+    dof, pose = camera_data(evaluated).dof, evaluated.matrix_world
+    if (target := dof.focus_object) is None:
+        return dof.focus_distance, dof.aperture_fstop
+    bone = target.pose.bones.get(dof.focus_subtarget) if target.pose else None
+    point = (target.matrix_world @ bone.matrix if bone else target.matrix_world).translation
+    return abs((point - pose.translation).dot(pose.col[2].xyz.normalized())), dof.aperture_fstop
 
 
 def read_film(scene: Scene) -> Film:
@@ -73,11 +85,15 @@ class Samples:
         self.subframe = 0.0
         self._rows: list[tuple[Any, ...]] = []
         self._matrices = array("d")
+        self._models: dict[str, array[float]] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
 
-    def add(self, frame: int, evaluated: Object, film: Film) -> None:
+    def add(
+        self, frame: int, evaluated: Object, film: Film, objects: Sequence[Object] = ()
+    ) -> None:
+        """`objects` are evaluated too."""
         data, stereo = camera_data(evaluated), None
         if self.eyes is not MONO:
             stereo = _stereo(data.stereo)
@@ -86,16 +102,20 @@ class Samples:
                     f"camera {evaluated.name!r} uses spherical stereo, which no matrix describes; "
                     "turn Spherical Stereo off"
                 )
-        self._rows.append((frame, evaluated.name, _lens(data), film, stereo))
+        focus = _focus(evaluated) if data.dof.use_dof else NO_FOCUS
+        self._rows.append((frame, evaluated.name, _lens(data), film, stereo, focus))
         m = evaluated.matrix_world
         self._matrices.extend(m[0][:] + m[1][:] + m[2][:])
+        for ob in objects:
+            self._models.setdefault(ob.name, array("d")).extend(np.ravel(ob.matrix_world))
 
     def raw(self, rows: slice) -> list[Any]:
         """What was read for `rows`, to compare one way of evaluating with another."""
-        return [self._rows[rows], self._matrices[rows.start * 12 : rows.stop * 12]]
+        models = [each[rows.start * 16 : rows.stop * 16] for each in self._models.values()]
+        return [self._rows[rows], self._matrices[rows.start * 12 : rows.stop * 12], models]
 
     def settings(self, row: int) -> tuple[Lens, Film]:
-        _, _, lens, film, _ = self._rows[row]
+        _, _, lens, film, *_ = self._rows[row]
         return Lens(*lens), film
 
     def cameras(self, eyes: tuple[str, ...]) -> Camera:
@@ -109,20 +129,20 @@ class Samples:
                 return [np.full(len(rows) * len(eyes), value) for value in rows[0]]
             return [column(values) for values in zip(*rows)]
 
-        frames, names, lenses, films, stereos = zip(*self._rows)
+        frames, names, lenses, films, stereos, focuses = zip(*self._rows)
         frame, name, eye = column(frames), column(names), np.tile(eyes, len(self))
         lens, film = Lens(*columns(lenses)), Film(*columns(films))
         matrix_world = np.tile(np.eye(4), (len(eye), 1, 1))
         matrix_world[:, :3] = column(np.reshape(self._matrices, (-1, 3, 4)))
         stereo = None if eyes is MONO else Stereo(*columns(stereos))
-        return _camera(frame, name, eye, lens, film, stereo, matrix_world)
+        return _camera(frame, name, eye, lens, film, stereo, matrix_world, columns(focuses))
 
     def first_camera(self, eye: str) -> Camera:
         """Without arrays, which for one sample is several times as quick."""
-        frame, name, lens, film, stereo = self._rows[0]
+        frame, name, lens, film, stereo, focus = self._rows[0]
         matrix_world = np.array([*self._matrices[:12], 0, 0, 0, 1]).reshape(4, 4)
         stereo = Stereo(*stereo) if eye else None
-        return _camera(frame, name, eye, Lens(*lens), film, stereo, matrix_world)
+        return _camera(frame, name, eye, Lens(*lens), film, stereo, matrix_world, focus)
 
     def shot(self) -> Shot:
         scene, units = self.scene, self.scene.unit_settings
@@ -130,6 +150,10 @@ class Samples:
             self.cameras(self.eyes),
             fps=scene.render.fps / scene.render.fps_base,
             subframe=self.subframe,
+            models={
+                name: np.reshape(values, (-1, 4, 4)).repeat(len(self.eyes), axis=0)
+                for name, values in self._models.items()
+            },
             unit_scale=1.0 if units.system == "NONE" else units.scale_length,
         )
 
@@ -142,6 +166,7 @@ def _camera(
     film: Film,
     stereo: Stereo | None,
     matrix_world: Array,
+    focus: Sequence[Values],
 ) -> Camera:
     check_settings(lens, film, matrix_world, name, frame)
     pose = without_scale(matrix_world)
@@ -149,7 +174,7 @@ def _camera(
         lens, pose = stereo_eye(lens, pose, stereo, eye)
     width, height = film.size
     return Camera(
-        frustum_from_settings(lens, film), width, height, pose, name, frame, eye, lens.lens
+        frustum_from_settings(lens, film), width, height, pose, name, frame, eye, lens.lens, *focus
     )
 
 
