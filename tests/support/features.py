@@ -150,12 +150,20 @@ def camera_culling(scene):
         ob.cycles.use_camera_cull = ob.name != "Room"
 
 
+def has_faint_holdout(used):
+    """Blender's depth pass shows a holdout that is partly see-through, where glcam has a hole."""
+    return "held_out" in used and any(
+        name in used for name in ("alpha_0.3", "tinted", "keyed_alpha")
+    )
+
+
 def build(scene, seed):
     """Frames 1 to 3 of a Cycles scene. Returns the names of what went into it."""
     random, used = np.random.default_rng(seed), []
 
     def pick(table, *counts):
         names = random.choice(sorted(table), random.choice(counts), replace=False).tolist()
+        names = [] if has_faint_holdout(" ".join(used + names)) else names
         used.extend(names)
         return [table[name] for name in names]
 

@@ -60,9 +60,13 @@ def _collections(top: LayerCollection) -> Iterator[LayerCollection]:
 def can_keep_data(stage: Stage, surfaces: list[Surface]) -> bool:
     """Whether Cycles may keep its scene from one picture to the next.
 
-    It does not displace or dice a mesh again for a new frame or camera, nor cull objects again.
+    It does not displace or dice a mesh again for a new frame or camera, nor cull objects again. It
+    also misses the next image of a sequence on an object that was hidden in between.
     """
     if stage.is_scripted or any(surface.is_displaced for surface in surfaces):
+        return False
+    has_sequence = any(getattr(b, "source", "") in ("SEQUENCE", "MOVIE") for b in stage.contents)
+    if has_sequence and not all(surface.is_plain for surface in surfaces):
         return False
     scene, objects = stage.scene, (ob for ob in stage.contents if isinstance(ob, Object))
     culls = scene.render.use_simplify and hasattr(scene, "cycles")

@@ -180,9 +180,9 @@ def _rounded(wiring: Wiring, surface: Surface, shares: Value, layers: int | None
         gone = wiring.math("MAXIMUM", gone or 0, wiring.node("NewGeometry").outputs["Backfacing"])
     if gone is None:
         return shader
-    if layers is not None:  # a render passes one layer more than its bounces, and no further
+    if layers is not None:  # where the user's render runs out of bounces, it stops at that layer
         passed_so_far = wiring.node("LightPath").outputs["Transparent Depth"]
-        gone = wiring.math("MULTIPLY", gone, wiring.math("LESS_THAN", passed_so_far, layers + 0.5))
+        gone = wiring.math("MULTIPLY", gone, wiring.math("LESS_THAN", passed_so_far, layers - 0.5))
     return wiring.add("MixShader", gone, shader, wiring.add("BsdfTransparent"))
 
 

@@ -13,7 +13,7 @@ from ..compat import action_curves
 
 def animated_blocks() -> Iterator[ID]:
     for group in bpy.data.bl_rna.properties:
-        if group.type == "COLLECTION":
+        if group.type == "COLLECTION" and group.identifier != "all_ids":
             for block in getattr(bpy.data, group.identifier):
                 yield from with_animation(block)
 

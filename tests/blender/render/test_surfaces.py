@@ -78,7 +78,7 @@ def test_a_gradient_gets_one_straight_edge(card):
     assert np.allclose(np.load("depth.npy"), [10] * 24 + [5] * 24)
 
 
-@pytest.mark.parametrize(("bounces", "layers"), [(8, 8), (8, 9), (8, 10), (8, 12), (64, 40)])
+@pytest.mark.parametrize(("bounces", "layers"), [(8, 7), (8, 8), (8, 10), (8, 12), (64, 40)])
 def test_a_stack_is_passed_as_far_as_the_render_passes_it(scene, card, bounces, layers):
     shade(card, principled, 0)
     stack = card.modifiers.new("Stack", "ARRAY")
@@ -89,8 +89,8 @@ def test_a_stack_is_passed_as_far_as_the_render_passes_it(scene, card, bounces, 
     scene.render.filepath = str(Path("color.png").absolute())
     bpy.ops.render.render(write_still=True)
     shows_wall = cv2.imread("color.png").min() > 100
-    assert seen()[0] == [10 if shows_wall else round(5 + 0.1 * (bounces + 1), 3)]
-    assert shows_wall == (layers <= bounces + 1)
+    assert seen()[0] == [10 if shows_wall else round(5 + 0.1 * bounces, 3)]
+    assert shows_wall == (layers <= bounces)
     use_eevee(scene)
     assert seen()[0] == [10]
 
