@@ -14,6 +14,10 @@ demo: $(VENV)/.glcam
 test: $(VENV)/.test node_modules
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
+test-consumers: $(VENV)/.consumers tests/consumers/node_modules
+	$(BIN)/python -m pip install --quiet --no-deps nerfstudio==1.1.5
+	$(BIN)/python -m pytest -n 2 --dist loadfile tests/consumers
+
 lint: $(VENV)/.lint
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .

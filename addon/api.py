@@ -4,6 +4,7 @@ Every function that reads a scene takes the keywords that choose pictures: `came
 `frames`, `resolution` and `view_layer`. They are spelled out each time, so that editors offer them.
 """
 
+from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Literal
@@ -36,17 +37,22 @@ def _convention(convention: Convention | str) -> Convention:
     return Convention(convention) if isinstance(convention, str) else convention
 
 
+def _names(names: Sequence[str]) -> list[str]:
+    return [names] if isinstance(names, str) else list(names)
+
+
 def read_shot(
     scene: Scene,
     *,
+    objects: Sequence[str] = (),
     camera: str | None = None,
     all_cameras: bool = False,
     frames: Frames | None = None,
     resolution: Size | None = None,
     view_layer: str | None = None,
 ) -> Shot:
-    """The cameras of the chosen frames, as arrays."""
-    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
+    """The cameras of the chosen frames, as arrays, with the model matrices of `objects`."""
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer, _names(objects))
     return finish(bake(scene, choice))
 
 
@@ -90,6 +96,7 @@ def export(
     format: str | None = None,
     convention: Convention | str = OPENGL,
     depth_images: PathName | None = None,
+    objects: Sequence[str] = (),
     overwrite: bool = False,
     camera: str | None = None,
     all_cameras: bool = False,
@@ -98,7 +105,7 @@ def export(
     view_layer: str | None = None,
 ) -> Shot:
     """Write the cameras in `format`, or in the one that goes with the suffix of `path`."""
-    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer, _names(objects))
     options = Options(_convention(convention), Path(depth_images) if depth_images else None)
     return finish(export_cameras(scene, choice, Path(path), format, options, overwrite))
 
@@ -110,6 +117,7 @@ def render_depth(
     kind: str = "linear",
     range: tuple[float, float] | Literal["auto"] | None = None,
     convention: Convention | str = OPENGL,
+    bits: Literal[8, 16] | None = None,
     engine: str = "cycles",
     points: PathName | None = None,
     resume: bool = False,
@@ -127,7 +135,7 @@ def render_depth(
     if is_auto and range != "auto":
         raise GlcamError(f"range takes (near, far) or 'auto', not {range!r}")
     ends = None if range is None or is_auto else (float(range[0]), float(range[1]))
-    encoding = Encoding(kind, _convention(convention), ends)
+    encoding = Encoding(kind, _convention(convention), ends, bits)
     cloud = Path(points) if points else None
     request = DepthRequest(
         Path(path), encoding, is_auto, engine, cloud, resume, alpha_threshold, overwrite

@@ -1,6 +1,7 @@
 """The ways in: the extension zip, a wheel, a git URL, and a Blender binary."""
 
 import json
+import re
 import shutil
 import site
 import sys
@@ -24,6 +25,10 @@ assert bpy.ops.glcam.verify() == {"FINISHED"}
 assert bpy.ops.glcam.export(filepath=folder + "/camera.json") == {"FINISHED"}
 assert bpy.ops.glcam.render_depth(filepath=folder + "/depth.exr") == {"FINISHED"}
 assert sys.modules["bl_ext.user_default.glcam.ui"]._run_command(["verify"]) == 0
+remote = ["depth", folder + "/s.blend", "-o", "d.exr", "--cluster", "tcp://scheduler.invalid:8786"]
+bpy.ops.wm.save_as_mainfile(filepath=remote[1])
+sys.modules["distributed"] = None  # so that nothing could connect, even if the check were missing
+assert sys.modules["bl_ext.user_default.glcam.ui"]._run_command(remote) == 2
 os._exit(0)
 """
 
@@ -35,6 +40,18 @@ def test_versions_agree():
     assert manifest["version"] == project["version"] == classic == glcam.__version__
 
 
+def test_the_extension_keeps_to_the_platforms_rules():
+    manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text())
+    assert set(manifest["permissions"]) == {"files", "network", "clipboard"}
+    source = "\n".join(path.read_text() for path in ROOT.glob("addon/**/*.py"))
+    assert (
+        re.findall(
+            r"sys\.path|sys\.modules\[|\b(?:exec|eval)\(|^(?:import|from) glcam", source, re.M
+        )
+        == []
+    )
+
+
 def test_the_extension_validates_installs_and_exports(tmp_path):
     run(sys.executable, ROOT / "tools/build_zip.py", tmp_path)
     archive = tmp_path / f"glcam-{glcam.__version__}.zip"
@@ -42,7 +59,8 @@ def test_the_extension_validates_installs_and_exports(tmp_path):
     run(sys.executable, builder, "validate", archive)
     (tmp_path / "user").mkdir()
     env = environment(BLENDER_USER_RESOURCES=str(tmp_path / "user"))
-    run(sys.executable, "-c", INSTALL_AND_EXPORT, archive, tmp_path, env=env)
+    done = run(sys.executable, "-c", INSTALL_AND_EXPORT, archive, tmp_path, env=env)
+    assert "--online-mode" in done.stderr
     assert json.loads((tmp_path / "camera.json").read_text())["frames"][0]["width"] == 96
     assert (tmp_path / "depth.exr.json").exists()
 

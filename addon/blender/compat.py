@@ -2,9 +2,8 @@
 
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack
 from functools import partial
-from importlib import import_module
 from typing import Any, cast
 
 import bpy
@@ -46,15 +45,14 @@ def engine_identifier(name: str) -> str:
 
 
 def load_openimageio() -> None:
-    """Import the wheel's own OpenImageIO (4.4 and later) without exposing its other modules."""
-    path = list(sys.path)
-    try:
-        if "OpenImageIO" not in sys.modules and hasattr(bpy.utils, "expose_bundled_modules"):
-            bpy.utils.expose_bundled_modules()
-        with suppress(ImportError):  # files.images says what to install
-            import_module("OpenImageIO")
-    finally:
-        sys.path[:] = path
+    """The wheels have their own from 4.4, which must be asked for. `files.images` imports it."""
+    if "OpenImageIO" not in sys.modules:
+        expose_bundled_modules()
+
+
+def expose_bundled_modules() -> None:
+    if hasattr(bpy.utils, "expose_bundled_modules"):
+        bpy.utils.expose_bundled_modules()
 
 
 def action_curves(user: AnimData | NlaStrip) -> Iterator[FCurve]:

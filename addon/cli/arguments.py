@@ -87,6 +87,7 @@ def _export(parser: Parser) -> None:
     add = parser.add_argument
     add("-o", "--output", default="-", metavar="PATH", help="default: -, which is stdout")
     add("--format", choices=FORMATS, help="default: from the suffix, or json on stdout")
+    add("--objects", nargs="+", metavar="NAME", help="add their model matrices")
     add("--depth-images", type=Path, metavar="PATTERN", help="nerf: the -o given to 'depth'")
 
 
@@ -105,6 +106,7 @@ def _depth(parser: Parser) -> None:
         help=".exr, .npy, .tif or .png; #### is the frame")  # fmt: skip
     add("--kind", choices=KINDS, default="linear", help="default: linear")
     add("--range", nargs="+", metavar="NEAR FAR | auto", help="for normalized and inverse")
+    add("--bits", type=int, choices=(8, 16), help="of a PNG; 8 suits ControlNet (default: 16)")
     add("--engine", choices=ENGINES, default="cycles",
         help="default: cycles, the only exact one")  # fmt: skip
     add("--alpha-threshold", type=number, default=ALPHA_THRESHOLD, metavar="A",

@@ -2,12 +2,15 @@
 
 import json
 import math
+import re
 import time
 from argparse import Namespace
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
+
+import bpy
 
 from ..blender.jobs.render_depth import SCENE_CHANGED, DepthRequest, DepthResult, fitted_range
 from ..blender.scene.used_files import scene_version
@@ -48,6 +51,9 @@ def render_on_cluster(
 
 
 def _connect(address: str) -> Any:
+    is_local = re.fullmatch(r"(\w+://)?(localhost|127(\.\d+){3}|\[::1\])(:\d+)?", address)
+    if __name__.startswith("bl_ext.") and not (is_local or bpy.app.online_access):
+        raise GlcamError("Blender does not allow extensions online; start it with --online-mode")
     try:
         from distributed import Client
     except ImportError as error:
@@ -138,6 +144,7 @@ def _output_arguments(
         *_flags(
             output=shared(request.output),
             points=request.points and shared(request.points),
+            bits=request.encoding.bits,
             kind=request.encoding.kind,
             convention=convention.name,
             reversed_z=convention.reversed_z,

@@ -8,10 +8,11 @@ from .errors import GlcamError
 
 class Api(NamedTuple):
     label: str
-    left_handed: bool  # the eye looks along +Z
+    looks_along_plus_z: bool
     ndc_min_depth: float
     ndc_y_down: bool
     window_y_down: bool
+    eye_y_down: bool = False
 
 
 APIS = {
@@ -20,6 +21,7 @@ APIS = {
     "metal": Api("Metal", False, 0.0, False, True),
     "webgpu": Api("WebGPU", False, 0.0, False, True),
     "direct3d": Api("Direct3D", True, 0.0, False, True),
+    "opencv": Api("OpenCV", True, 0.0, True, True, eye_y_down=True),
 }
 
 
@@ -51,7 +53,12 @@ class Convention:
     @property
     def z_sign(self) -> float:
         """Takes OpenGL's eye z to this convention's."""
-        return -1.0 if self.api.left_handed else 1.0
+        return -1.0 if self.api.looks_along_plus_z else 1.0
+
+    @property
+    def eye_signs(self) -> tuple[float, float, float, float]:
+        """Takes a point in OpenGL's eye space to this convention's."""
+        return 1.0, -1.0 if self.api.eye_y_down else 1.0, self.z_sign, 1.0
 
     @property
     def y_sign(self) -> float:
@@ -61,7 +68,8 @@ class Convention:
     def describe(self) -> str:
         near, far = self.ndc_near_far
         return (
-            f"{self.api.label}: the eye looks along {'+' if self.api.left_handed else '-'}Z, "
+            f"{self.api.label}: the eye looks along {'+' if self.z_sign < 0 else '-'}Z"
+            f"{' with y down' * self.api.eye_y_down}, "
             f"NDC y is {'down' if self.api.ndc_y_down else 'up'}, NDC depth is {near:g} at near "
             f"and {far:g} at {'infinity' if self.infinite_far else 'far'}"
         )

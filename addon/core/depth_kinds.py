@@ -42,10 +42,17 @@ class Encoding:
     kind: str = "linear"
     convention: Convention = OPENGL
     range: tuple[float, float] | None = None  # replaces the clip range
+    bits: int | None = None  # of a PNG; 16 unless given
 
     def __post_init__(self) -> None:
         if self.kind not in KINDS:
             raise GlcamError(f"unknown kind {self.kind!r}; choose from {', '.join(KINDS)}")
+        if self.bits not in (None, 8, 16):
+            raise GlcamError(f"a PNG has 8 or 16 bits, not {self.bits}")
+        if self.bits == 8 and KINDS[self.kind].is_length:
+            raise GlcamError(
+                f"8 bits cannot hold {self.kind} depth; use --kind inverse or normalized"
+            )
         if self.range is None:
             return
         if not KINDS[self.kind].takes_range:

@@ -42,16 +42,16 @@ def _ratio_gap(near: Values, far: Values) -> Values:
 
 
 def flip_axes(projection: Array, convention: Convention) -> Array:
-    """Swap between OpenGL's NDC y and eye z and those of `convention`. Its own inverse."""
+    """Swap between OpenGL's NDC y and eye axes and those of `convention`. Its own inverse."""
     flipped = projection.copy()
     flipped[..., 1, :] *= convention.y_sign
-    flipped[..., 2] *= convention.z_sign
+    flipped *= convention.eye_signs
     return flipped + 0.0
 
 
 def flip_view(view: Array, convention: Convention) -> Array:
     """Swap between OpenGL's eye space and that of `convention`. Its own inverse."""
-    return view * np.array([[1], [1], [convention.z_sign], [1]]) + 0.0
+    return view * np.array(convention.eye_signs)[:, None] + 0.0
 
 
 def frustum_from_projection(projection: Values, convention: Convention = OPENGL) -> Frustum:

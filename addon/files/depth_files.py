@@ -53,8 +53,9 @@ def write_depth(
         scale, no_hit = 1e-3 / shot.unit_scale, 0
         image = _as_millimetres(image, scale, files.image)
     elif kind == "png":
-        scale, no_hit = 1 / PNG_STEPS, no_hit * PNG_STEPS
-        image = np.rint(image.astype(float) * PNG_STEPS).astype(np.uint16)
+        steps = 2 ** (encoding.bits or 16) - 1
+        scale, no_hit = 1 / steps, no_hit * steps
+        image = np.rint(image.astype(float) * steps).astype(np.min_scalar_type(steps))
 
     near, far = encoding.near_far(camera)
     clamped = 0
@@ -63,7 +64,7 @@ def write_depth(
     if clamped:
         warn(f"depth outside the range {near:g} to {far:g} was clamped; --range auto holds it all")
     with replacing(*files.paths) as drafts:
-        write_image(drafts[0], kind, image, _exr_matrices(camera) if document["frames"] else {})
+        write_image(drafts[0], kind, image, _image_facts(camera) if document["frames"] else {})
         if files.points:
             write_points(drafts[1], depth, camera)
         entry = {
@@ -101,12 +102,13 @@ def _as_millimetres(lengths: Array, millimetre: float, path: Path) -> Array:
     return np.where(np.isfinite(stored), stored, 0).astype(np.uint16)
 
 
-def _exr_matrices(camera: Camera) -> dict[str, Array]:
+def _image_facts(camera: Camera) -> dict[str, Any]:
     """OpenEXR's camera is left-handed, NDC is 0 to 1 from the top left, and vectors are rows."""
     direct3d = Convention("direct3d")
     to_corner = np.array([[0.5, 0, 0, 0.5], [0, -0.5, 0, 0.5], [0, 0, 1, 0], [0, 0, 0, 1]])
     view = camera.view(direct3d)
     return {
+        "PixelAspectRatio": float(np.float32(camera.frustum.aspect * camera.height / camera.width)),
         "worldToCamera": view.T,
         "worldToNDC": (to_corner @ camera.projection(direct3d) @ view).T,
     }

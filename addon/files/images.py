@@ -1,4 +1,4 @@
-"""One-channel images in EXR, TIFF, PNG and NPY, through OpenImageIO and numpy."""
+"""Images in EXR, TIFF, PNG and NPY, through OpenImageIO and numpy."""
 
 import re
 from collections.abc import Mapping
@@ -30,23 +30,31 @@ def openimageio() -> Any:
     return OpenImageIO
 
 
-def write_image(path: Path, kind: str, image: Array, matrices: Mapping[str, Array]) -> None:
-    """Write a (height, width) float32 or uint16 image without loss. Only EXR keeps `matrices`."""
+def write_image(path: Path, kind: str, image: Array, facts: Mapping[str, Any]) -> None:
+    """Write (height, width) depth, or (height, width, channels), without loss.
+
+    Only EXR keeps `facts`, which are numbers and 4x4 matrices.
+    """
     if kind == "numpy":
         with path.open("wb") as file:
             np.save(file, image)
         return
-    oiio = openimageio()
-    height, width = image.shape
-    spec = oiio.ImageSpec(width, height, 1, "uint16" if image.dtype == np.uint16 else "float")
+    oiio, is_depth = openimageio(), image.ndim == 2
+    if is_depth:  # compositors look for Z, and OpenCV for Y
+        image = image[..., None].repeat(2 if kind == "openexr" else 1, axis=2)
+    height, width, channels = image.shape
+    spec = oiio.ImageSpec(width, height, channels, image.dtype.name.removesuffix("32"))
     spec.attribute("DateTime", "1970:01:01 00:00:00")  # the same depth gives the same bytes
+    spec.attribute("tiff:Predictor", 1)  # tifffile, and so imageio, needs a plug-in for any other
     if kind == "openexr":
-        spec.channelnames, spec.z_channel = ("Z",), 0
+        if is_depth:
+            spec.channelnames, spec.z_channel = ("Y", "Z"), 1
         spec.attribute("compression", "zip")
-        for name, matrix in matrices.items():
-            spec.attribute(name, oiio.TypeMatrix, tuple(matrix.ravel()))
+        for name, fact in facts.items():
+            typed = (oiio.TypeMatrix, tuple(fact.ravel())) if np.ndim(fact) else (fact,)
+            spec.attribute(name, *typed)
     output = oiio.ImageOutput.create(kind)
-    written = output.open(str(path), spec) and output.write_image(image[..., None])
+    written = output.open(str(path), spec) and output.write_image(image)
     if not (output.close() and written):
         raise OSError(output.geterror())
 

@@ -1,5 +1,7 @@
 """The operators. Each gathers its settings and calls the function that the command line calls."""
 
+from dataclasses import replace
+
 import bpy
 from bpy.props import BoolProperty
 from bpy.types import Context, Event, OperatorProperties
@@ -31,6 +33,7 @@ from .properties import (
     path_property,
     real_path,
     settings_of,
+    takes_bits,
     with_suffix,
 )
 from .running import JobOperator, Outcome
@@ -43,6 +46,13 @@ def _export_options(settings: Settings, format: str) -> Options:
         real_path(settings.depth_path) if format == "nerf" and settings.link_depth else None
     )
     return Options(chosen_convention(settings) if free else OPENGL, depth_images)
+
+
+def _exported(context: Context, format: str) -> Choice:
+    settings = settings_of(context)
+    has_objects = settings.export_selected and writers.FORMATS[format].any_convention
+    selected = context.view_layer.objects.selected if has_objects else ()
+    return replace(chosen_pictures(settings), objects=[ob.name for ob in selected])
 
 
 class GLCAM_OT_verify(JobOperator):
@@ -105,7 +115,7 @@ class GLCAM_OT_export(JobOperator):
         format = writers.format_for(path) if self.format == "AUTO" else self.format
         options = _export_options(settings, format)
         yield from export_cameras(
-            context.scene, chosen_pictures(settings), path, format, options, settings.overwrite
+            context.scene, _exported(context, format), path, format, options, settings.overwrite
         )
         return f"Exported {path}"
 
@@ -133,7 +143,7 @@ class GLCAM_OT_copy(JobOperator):
     def job(self, context: Context) -> Job[str]:
         settings = settings_of(context)
         if self.what == "EXPORT":
-            shot = yield from bake(context.scene, chosen_pictures(settings))
+            shot = yield from bake(context.scene, _exported(context, settings.format))
             text = writers.as_text(
                 shot, settings.format, _export_options(settings, settings.format)
             )
@@ -160,7 +170,12 @@ class GLCAM_OT_render_depth(JobOperator):
         path = real_path(self.filepath or s.depth_path)
         mode = s.depth_range if KINDS[s.depth_kind].takes_range else "CLIP"
         custom = (s.depth_near, s.depth_far) if mode == "CUSTOM" else None
-        encoding = Encoding(s.depth_kind, chosen_convention(s), custom)
+        encoding = Encoding(
+            s.depth_kind,
+            chosen_convention(s),
+            custom,
+            8 if s.depth_8_bits and takes_bits(s, path.name) else None,
+        )
         points = path.with_suffix(".ply") if s.depth_points else None
         request = DepthRequest(
             path,

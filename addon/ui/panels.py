@@ -12,7 +12,7 @@ from ..formats.writers import FORMATS
 from ..reports import camera_text
 from ..reports.precision_text import fighting_rows, precision_data
 from .live import Live, live, remember
-from .properties import Settings, settings_of
+from .properties import Settings, settings_of, takes_bits
 from .running import JobOperator, sentence
 from .widgets import draw_heading, draw_numbers, draw_pictures, draw_rows, draw_text, room
 
@@ -135,6 +135,8 @@ class GLCAM_PT_export(CameraPanel):
         form, format = self.form(), FORMATS[settings.format]
         form.prop(settings, "format")
         draw_pictures(form, settings)
+        if format.any_convention:
+            form.prop(settings, "export_selected")
         if settings.format == "nerf":
             form.prop(settings, "link_depth")
         form.prop(settings, "overwrite")
@@ -159,6 +161,8 @@ class GLCAM_PT_depth(CameraPanel):
                 ends = form.column(align=True)
                 ends.prop(settings, "depth_near")
                 ends.prop(settings, "depth_far")
+        if takes_bits(settings, settings.depth_path):
+            form.prop(settings, "depth_8_bits")
         form.prop(settings, "depth_engine")
         form.prop(settings, "alpha_threshold")
         draw_pictures(form, settings)

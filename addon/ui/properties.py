@@ -100,6 +100,7 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     overwrite: switch(
         "Overwrite", "Also replace a .blend, a reconstruction or a file that the scene uses"
     )
+    export_selected: switch("Selected Objects", "Add the model matrices of the selected objects")
     link_depth: switch("Link Depth", "Make each frame point at its image from the Depth panel")
 
     depth_kind: choice_property(
@@ -126,6 +127,7 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     depth_path: path_property(
         "The image to write: .exr, .npy, .tif or .png; #### is the frame", "//depth/####.exr"
     )
+    depth_8_bits: switch("8 Bits", "Write an 8-bit PNG, as ControlNet tools want it")
     alpha_threshold: FloatProperty(
         name="Alpha Threshold",
         description="A surface less opaque than this is not there; 0 makes everything opaque",
@@ -180,6 +182,10 @@ def chosen_pictures(settings: Settings) -> Choice:
     frames = {"CURRENT": None, "SCENE": "all", "CUSTOM": settings.frame_list}[settings.frames]
     is_as_saved = not (bpy.app.background or bpy.data.is_dirty)
     return Choice(all_cameras=settings.all_cameras, frames=frames, is_as_saved=is_as_saved)
+
+
+def takes_bits(settings: Settings, path: str) -> bool:
+    return path.lower().endswith(".png") and not KINDS[settings.depth_kind].is_length
 
 
 def real_path(path: str) -> Path:

@@ -26,7 +26,7 @@ RVECS, TVECS = (
     np.array([(0.1, 0.2, 4), (0, -0.3, 5)]),
 )
 POINTS = np.random.default_rng(0).uniform(-1, 1, (30, 3))
-CONVENTIONS = ["opengl", "vulkan", "metal", "webgpu", "direct3d"]
+CONVENTIONS = ["opengl", "vulkan", "metal", "webgpu", "direct3d", "opencv"]
 
 
 @pytest.fixture

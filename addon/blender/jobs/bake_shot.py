@@ -18,7 +18,8 @@ from ..scene.stage import Choice, staged
 
 def bake(scene: Scene, choice: Choice) -> Job[Shot]:
     samples = yield from sample(scene, choice)
-    return replace(samples.shot(), image_name=partial(_image_name, scene))
+    folder = Path(scene.render.frame_path(frame=1)).parent
+    return replace(samples.shot(), image_name=partial(_image_name, scene), image_folder=folder)
 
 
 def sample(scene: Scene, choice: Choice) -> Job[Samples]:

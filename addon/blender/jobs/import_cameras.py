@@ -5,7 +5,6 @@ from typing import NamedTuple, cast
 
 import bpy
 import numpy as np
-from bpy.types import Camera as CameraData
 from bpy.types import EnumProperty, FloatProperty, IntProperty, Object, Scene, ViewLayer, bpy_struct
 
 from ...core.arrays import Array, transform, vector
@@ -18,7 +17,7 @@ from ...core.rotation import nearest_rotation, quaternions_from_matrices
 from ...core.settings import Film, settings_from_frustum, without_scale
 from ..compat import evaluated_layer, rna
 from ..scene.changes import Changes
-from ..scene.curves import keyed_curves
+from ..scene.curves import animation_of, keyed_curves
 from ..scene.matrix_check import check_matrices
 from ..scene.read import read_film
 from ..scene.stage import Choice, staged
@@ -68,6 +67,8 @@ def add_cameras(scene: Scene, shot: Shot, separate: bool = False) -> Job[Importe
                 for key, column in values.items():
                     picked = turns if key == "rotation_quaternion" else column[rows]
                     _assign(owner, key, picked, cameras.frame[rows], changes)
+            for key, column in _focus(cameras[np.array(rows)]).items():
+                _assign(block.dof, key, column, cameras.frame[rows], changes)
             objects.append(ob)
         changes.set(scene, camera=objects[0])
         error = yield from _check(scene, cameras, objects, groups)
@@ -110,6 +111,14 @@ def _pose(cameras: Camera) -> dict[str, Array]:
     return {"location": location, "scale": scale, "rotation_quaternion": nearest * scale[:, None]}
 
 
+def _focus(cameras: Camera) -> dict[str, Array]:
+    is_on = np.isfinite(cameras.f_stop + cameras.focus_distance)
+    if not is_on.any():
+        return {}
+    values = {"focus_distance": cameras.focus_distance, "aperture_fstop": cameras.f_stop}
+    return {"use_dof": is_on, **{k: np.where(is_on, v, v[is_on][0]) for k, v in values.items()}}
+
+
 def _within_limits(
     kind: type[bpy_struct], wanted: dict[str, Array], limited: list[str]
 ) -> dict[str, Array]:
@@ -124,9 +133,7 @@ def _within_limits(
     return held
 
 
-def _assign(
-    owner: Object | CameraData, key: str, values: Array, frames: Array, changes: Changes
-) -> None:
+def _assign(owner: bpy_struct, key: str, values: Array, frames: Array, changes: Changes) -> None:
     """Set a property, with a key on each frame if it changes."""
     setattr(owner, key, values[0].tolist())
     if values.dtype.kind == "U":
@@ -135,18 +142,19 @@ def _assign(
     values = values.astype(np.float32).reshape(len(values), -1)
     if (values == values[0]).all():
         return
-    had_action = owner.animation_data is not None
+    block = owner.id_data
+    had_action = animation_of(block) is not None
     owner.keyframe_insert(key, frame=int(frames[0]))  # makes the action, in any version's layout
-    if not had_action:
-        changes.adopt(bpy.data.actions, owner.animation_data.action)
-    for curve in keyed_curves(owner):
-        if curve.data_path == key:
+    if not had_action and (animation := animation_of(block)) and animation.action.users == 1:
+        changes.adopt(bpy.data.actions, animation.action)
+    for curve in keyed_curves(block):
+        if curve.data_path == owner.path_from_id(key):
             points = curve.keyframe_points
             points.add(len(frames) - 1)
             points.foreach_set(
                 "co", vector(frames, values[:, curve.array_index]).astype("f4").ravel()
             )
-            if key != "type":
+            if rna(owner).properties[key].type == "FLOAT":
                 points.foreach_set("interpolation", [LINEAR] * len(frames))
             curve.update()
 

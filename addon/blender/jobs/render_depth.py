@@ -11,8 +11,8 @@ import numpy as np
 from bpy.types import Scene
 
 from ...core.arrays import Array
-from ...core.camera import Shot
-from ...core.depth_kinds import Encoding
+from ...core.camera import Camera, Shot
+from ...core.depth_kinds import KINDS, Encoding
 from ...core.errors import GlcamError, warn
 from ...core.progress import Job, Progress
 from ...files.atomic import remove_drafts
@@ -46,7 +46,8 @@ class DepthRequest:
     expected_version: str | None = None  # of the scene on disk, as a cluster's client saw it
 
     def __post_init__(self) -> None:
-        file_type(self.output)
+        if file_type(self.output) != "png" and self.encoding.bits:
+            raise GlcamError(f"only a PNG has a choice of bits, and {self.output.name!r} is none")
         find_engine(self.engine)
         if not 0 <= self.alpha_threshold <= 1:
             raise GlcamError(f"the alpha threshold {self.alpha_threshold:g} is not from 0 to 1")
@@ -102,7 +103,7 @@ def render_depth(scene: Scene, choice: Choice, request: DepthRequest) -> Job[Dep
             spooled.append((files, shot))
 
         must_fit = request.auto_range and encoding.range is None
-        visible = yield from _render(renderer, plan, spool if must_fit else write)
+        visible, last = yield from _render(renderer, plan, spool if must_fit else write)
         if must_fit:
             encoding = replace(encoding, range=fitted_range(visible))
         for index, (files, shot) in enumerate(spooled):
@@ -110,7 +111,23 @@ def render_depth(scene: Scene, choice: Choice, request: DepthRequest) -> Job[Dep
             write(files, np.load(renderer.folder / f"{index}.npy"), shot)
         if visible is None:
             warn("the camera sees nothing between its clip planes, so the depth is empty")
+        elif not request.auto_range:
+            _warn_if_flat(request, visible, last[0])
         return DepthResult([f.image for f in plan.values()], skipped, encoding.range, visible)
+
+
+def _warn_if_flat(request: DepthRequest, visible: tuple[float, float], camera: Camera) -> None:
+    """A float buffer is meant to look flat, and lengths have no range."""
+    encoding, kind = request.encoding, KINDS[request.encoding.kind]
+    if kind.takes_range or (not kind.is_length and file_type(request.output) == "png"):
+        used = np.ptp(encoding.encode(np.array([visible]), camera))
+        near, far = encoding.near_far(camera)
+        if used < 0.1 and far - near > 4 * (visible[1] - visible[0]):
+            warn(
+                f"the picture is nearly flat: depth {visible[0]:.4g} to {visible[1]:.4g} "
+                f"takes {used:.1%} of the values between {near:g} and {far:g}; "
+                f"use {'--kind inverse ' * (not kind.takes_range)}--range auto"
+            )
 
 
 def fitted_range(visible: tuple[float, float] | None) -> tuple[float, float]:
@@ -125,7 +142,8 @@ def _render(
     renderer: Renderer,
     plan: dict[Picture, DepthFiles],
     take: Callable[[DepthFiles, Array, Shot], None],
-) -> Job[tuple[float, float] | None]:
+) -> Job[tuple[tuple[float, float] | None, Shot]]:
+    """Returns the nearest and farthest depth, and the last picture's camera."""
     stage, nearest, farthest, at = renderer.stage, np.inf, -np.inf, None
     for done, ((frame, index, eye), files) in enumerate(plan.items()):
         yield Progress("Rendering depth", done, len(plan), is_slow=True)
@@ -136,7 +154,7 @@ def _render(
         low, high = visible_range(depth)
         nearest, farthest = min(nearest, low), max(farthest, high)
         take(files, depth, shot)
-    return (nearest, farthest) if nearest <= farthest else None
+    return (nearest, farthest) if nearest <= farthest else None, shot
 
 
 def _plan(stage: Stage, choice: Choice, request: DepthRequest) -> dict[Picture, DepthFiles]:
@@ -174,6 +192,7 @@ def _settings(stage: Stage, choice: Choice, request: DepthRequest) -> dict[str, 
         "camera": "all" if choice.all_cameras else choice.camera and [choice.camera],
         "resolution": [int(side) for side in read_film(stage.scene).size],
         "subframe": stage.subframe,
+        "bits": request.encoding.bits or 16,
         "alpha_threshold": request.alpha_threshold,
         **version._asdict(),
         "scripts_blocked": bpy.app.autoexec_fail,

@@ -107,7 +107,7 @@ class Samples:
         m = evaluated.matrix_world
         self._matrices.extend(m[0][:] + m[1][:] + m[2][:])
         for ob in objects:
-            self._models.setdefault(ob.name, array("d")).extend(np.ravel(ob.matrix_world))
+            self._models.setdefault(ob.name, array("d")).extend(np.array(ob.matrix_world).ravel())
 
     def raw(self, rows: slice) -> list[Any]:
         """What was read for `rows`, to compare one way of evaluating with another."""

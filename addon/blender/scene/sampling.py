@@ -48,17 +48,18 @@ def _sample_alone(stage: Stage) -> Job[Samples]:
     with Changes() as changes:
         scratch = changes.adopt(bpy.data.scenes, bpy.data.scenes.new("glcam"))
         scratch.render.fps, scratch.render.fps_base = scene.render.fps, scene.render.fps_base
-        for camera in stage.candidates:
-            scratch.collection.objects.link(camera)
+        for ob in dict.fromkeys([*stage.candidates, *stage.objects]):
+            scratch.collection.objects.link(ob)
         scratch.frame_set(stage.frames[0])
         graph, starts = scratch.view_layers[0].depsgraph, sorted(cuts)
         evaluated = [[camera.evaluated_get(graph) for camera in cuts[start]] for start in starts]
+        objects = [ob.evaluated_get(graph) for ob in stage.objects]
 
         go, add = scratch.frame_set, samples.add
         for done, frame in enumerate(stage.frames):
             go(frame)
             for camera in evaluated[bisect(starts, frame, lo=1) - 1]:  # the first also films before
-                add(frame, camera, film)
+                add(frame, camera, film, objects)
             if done % 2000 == 1999:
                 yield Progress(TASK, done, len(stage.frames))
     return samples

@@ -37,6 +37,7 @@ class Choice:
     frames: Frames | None = None
     resolution: Size | None = None
     view_layer: str | None = None
+    objects: Sequence[str] = ()  # whose model matrices are read with the cameras
     is_as_saved: bool = False  # the scene was just opened, so no script has edited it
 
 
@@ -58,6 +59,10 @@ class Stage:
         cut_to = [marker.camera for marker in scene.timeline_markers]
         # Every camera that some frame may use.
         self.candidates = self.named or [ob for ob in dict.fromkeys([scene.camera, *cut_to]) if ob]
+        every = dependencies.rendered_objects(scene) if choice.objects else []
+        self.objects: list[Object] = [
+            find_named(every, n, "object") for n in dict.fromkeys(choice.objects)
+        ]
         # A still is rendered at the subframe, and an animation at whole frames.
         self.subframe = scene.frame_subframe if choice.frames is None else 0.0
         self.is_scripted = has_handlers(*FRAME, *OPENING)
@@ -71,8 +76,8 @@ class Stage:
 
     @cached_property
     def dependencies(self) -> list[ID]:
-        """All that the cameras refer to."""
-        return dependencies.reachable(self.candidates, self._uses)
+        """All that the cameras and the chosen objects refer to."""
+        return dependencies.reachable([*self.candidates, *self.objects], self._uses)
 
     @cached_property
     def contents(self) -> list[ID]:
@@ -131,6 +136,8 @@ class Stage:
         with Changes() as changes:
             if has_handlers(*OPENING):  # the handlers that would undo these are suspended
                 keep_everything(changes)
+                # Without a compositor, 5.2 crashes on an object that no depsgraph has met yet.
+                add_handler(changes, "render_pre", lambda *_: self.layer.update())
             if self.named:
                 self.scene.camera = camera  # `staged` puts it back
                 for event in FRAME if self.is_scripted else ():
@@ -187,7 +194,16 @@ class Stage:
 
     def sample(self, camera: Object, samples: Samples) -> Samples:
         frame, samples.subframe = self.scene.frame_current, self.subframe
-        self.evaluate(camera, lambda ob, _: samples.add(frame, ob, read_film(self.scene)))
+
+        def add(evaluated: Object, graph: Depsgraph) -> None:
+            # A render does not evaluate what it does not show.
+            objects = [ob.evaluated_get(graph) for ob in self.objects]
+            objects = [
+                ob if ob.is_evaluated else ob.evaluated_get(self.layer.depsgraph) for ob in objects
+            ]
+            samples.add(frame, evaluated, read_film(self.scene), objects)
+
+        self.evaluate(camera, add)
         return samples
 
 
@@ -209,8 +225,8 @@ def staged(scene: Scene, choice: Choice) -> Iterator[Stage]:
         if stage.named:
             for marker in scene.timeline_markers:
                 changes.set(marker, camera=None)
-        for camera in stage.candidates:
-            _make_evaluated(stage, camera)
+        for ob in (*stage.candidates, *stage.objects):
+            _make_evaluated(stage, ob)
         stage.play_simulations(stage.dependencies)
         try:
             yield stage
@@ -220,15 +236,15 @@ def staged(scene: Scene, choice: Choice) -> Iterator[Stage]:
             warn(message)
 
 
-def _make_evaluated(stage: Stage, camera: Object) -> None:
-    """The viewport leaves a disabled or excluded camera where it last was; a render moves it."""
-    stage.changes.set(camera, hide_viewport=False)
+def _make_evaluated(stage: Stage, ob: Object) -> None:
+    """The viewport leaves a disabled or excluded object where it last was; a render moves it."""
+    stage.changes.set(ob, hide_viewport=False)
     top = stage.scene.collection.objects
-    if not camera.visible_get(view_layer=stage.layer) and camera not in top.values():
+    if not ob.visible_get(view_layer=stage.layer) and ob not in top.values():
         if stage.scene.library:
-            raise GlcamError(f"camera {camera.name!r} is hidden in a linked scene; show it there")
-        top.link(camera)
-        stage.changes.callback(top.unlink, camera)
+            raise GlcamError(f"{ob.name!r} is hidden in a linked scene; show it there")
+        top.link(ob)
+        stage.changes.callback(top.unlink, ob)
 
 
 def _chosen_layer(scene: Scene, choice: Choice) -> ViewLayer:

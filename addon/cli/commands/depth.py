@@ -9,7 +9,7 @@ from . import Outcome, chosen_convention, open_scene
 
 def run(args: Namespace, console: Console) -> Outcome:
     is_auto, depth_range = _range(args)
-    encoding = Encoding(args.kind, chosen_convention(args), depth_range)
+    encoding = Encoding(args.kind, chosen_convention(args), depth_range, args.bits)
     scene, choice = open_scene(args)
     from ...blender.jobs.render_depth import DepthRequest, render_depth
 

@@ -1,4 +1,5 @@
 from argparse import Namespace
+from dataclasses import replace
 from pathlib import Path
 
 from ...formats import writers
@@ -8,10 +9,13 @@ from . import Outcome, chosen_convention, open_scene
 
 
 def run(args: Namespace, console: Console) -> Outcome:
+    if args.objects and args.file is None and args.objects[-1].lower().endswith(".blend"):
+        args.file = Path(args.objects.pop())  # --objects Cube FILE.blend
     scene, choice = open_scene(args)
     from ...blender.jobs.bake_shot import bake
     from ...blender.jobs.export_cameras import export_cameras
 
+    choice = replace(choice, objects=args.objects or ())
     options = Options(chosen_convention(args), args.depth_images)
     if args.output == "-":
         shot = console.follow(bake(scene, choice))

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.arrays import Array
 from ...core.camera import Camera, Shot
 from ...core.conventions import Convention
 from ...core.errors import GlcamError
@@ -45,6 +46,7 @@ def read_document(document: Any) -> tuple[Shot, Convention]:
         whole_numbers(column("frame"), "'frame'", -LAST_FRAME, -1),
         np.array([str(entry.get("eye") or "") for entry in frames]),
         numbers([entry.get("focal_length_mm") or 0 for entry in frames], "'focal_length_mm'", -1),
+        *(_optional(frames, key) for key in ("focus_distance", "f_stop")),
     )
     projection = numbers(column("projection"), "'projection'", -1, 4, 4)
     if not np.allclose(projection, cameras.projection(convention), rtol=1e-4, atol=1e-4):
@@ -56,3 +58,10 @@ def read_document(document: Any) -> tuple[Shot, Convention]:
     if fps <= 0 or unit_scale <= 0:
         raise GlcamError("the document's 'fps' and 'unit_scale' must be above 0")
     return Shot(cameras, fps, unit_scale), convention
+
+
+def _optional(frames: list[dict[str, Any]], key: str) -> Array:
+    """Positive numbers, with NaN where an entry has none."""
+    given = [value if (value := entry.get(key)) and value == value else 0 for entry in frames]
+    values = numbers(given, repr(key), -1)
+    return np.where(values > 0, values, np.nan)

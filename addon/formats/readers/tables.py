@@ -19,7 +19,11 @@ def document_from_npz(path: Path) -> dict[str, Any]:
         with np.load(path) as arrays:
             check_size(sum(member.file_size for member in arrays.zip.infolist()), str(path))
             table = {key: arrays[key].tolist() for key in arrays}
-        columns = {key: value for key, value in table.items() if isinstance(value, list)}
+        columns = {
+            key: value
+            for key, value in table.items()
+            if isinstance(value, list) and key != "object_names"
+        }
         frames = [dict(zip(columns, row)) for row in zip(*columns.values())]
         for entry in frames:
             entry["frustum"] = dict(zip(PLANES, entry["frustum"]))

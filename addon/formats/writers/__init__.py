@@ -9,7 +9,7 @@ from ...core.conventions import OPENGL
 from ...core.errors import GlcamError
 from ...files.atomic import write_files
 from ...files.protection import Protection
-from . import c, colmap, glsl, godot, javascript, nerf, opencv, tables, unity, unreal, usd
+from . import c, colmap, glsl, godot, javascript, nerf, open3d, opencv, tables, unity, unreal, usd
 from .options import Options
 
 Content = str | bytes | dict[str, str]  # text, a binary file, or the files of a folder
@@ -20,7 +20,7 @@ class Format(NamedTuple):
     summary: str
     suffix: str  # empty for a folder
     write: Callable[[Shot, Options], Content]
-    any_convention: bool = False
+    any_convention: bool = False  # it holds matrices, and so also those of objects
     is_text: bool = True  # one text, which can go to stdout or the clipboard
     rivals: tuple[str, ...] = ()  # files in its folder that a reader would take in place of ours
 
@@ -42,13 +42,14 @@ FORMATS = {
         "COLMAP", "A text model in a folder", "", colmap.write, is_text=False, rivals=colmap.RIVALS
     ),
     "nerf": Format("NeRF", "transforms.json for nerfstudio", ".json", nerf.write),
+    "open3d": Format("Open3D", "A PinholeCameraTrajectory", ".json", open3d.write),
 }
 SAME_SUFFIX = {".mjs": ".js", ".yml": ".yaml", ".hpp": ".h", ".usd": ".usda"}
 
 
 def format_for(path: Path) -> str:
     """The first format with the suffix of `path`."""
-    if path.name.lower() == "transforms.json":
+    if path.name.lower().startswith("transforms") and path.suffix.lower() == ".json":
         return "nerf"
     suffix = SAME_SUFFIX.get(path.suffix.lower(), path.suffix.lower())
     for name, row in FORMATS.items():
@@ -68,9 +69,22 @@ def find_format(name: str, options: Options) -> Format:
     return FORMATS[name]
 
 
+def _check_objects(name: str) -> None:
+    if not FORMATS[name].any_convention:
+        free = ", ".join(name for name, row in FORMATS.items() if row.any_convention)
+        raise GlcamError(f"{name} holds only cameras; for model matrices use {free}")
+
+
+def _content(shot: Shot, name: str, options: Options) -> Content:
+    row = find_format(name, options)
+    if shot.models:
+        _check_objects(name)
+    return row.write(shot, options)
+
+
 def as_text(shot: Shot, name: str, options: Options) -> str:
     """For stdout and the clipboard."""
-    content = find_format(name, options).write(shot, options)
+    content = _content(shot, name, options)
     if not isinstance(content, str):
         what = "binary" if isinstance(content, bytes) else "a folder"
         raise GlcamError(f"{name} is {what}, not one text; write it to a path")
@@ -78,7 +92,7 @@ def as_text(shot: Shot, name: str, options: Options) -> str:
 
 
 def save(shot: Shot, path: Path, name: str, options: Options, protection: Protection) -> None:
-    content = find_format(name, options).write(shot, options._replace(path=path))
+    content = _content(shot, name, options._replace(path=path))
     files: dict[Path, str | bytes] = (
         {path / file: text for file, text in content.items()}
         if isinstance(content, dict)

@@ -1,7 +1,7 @@
 """A header for C99 and C++."""
 
 from ...core.camera import Shot
-from .constants import header, tables
+from .constants import header, object_tables, tables
 from .options import Options
 from .source import fill, rows
 
@@ -11,6 +11,11 @@ def write(shot: Shot, options: Options) -> str:
     return fill(
         "camera.h",
         names=", ".join(map(_string, shot.cameras.name.tolist())),
+        models="".join(
+            f"static const float glcam_models_{tag}[GLCAM_COUNT][16] = {{\n"
+            f"{rows(table, '    {{{}}}', 'f')}\n}};\n"
+            for tag, table in object_tables(shot).items()
+        ),
         **header(shot, options.convention),
         **{name: rows(table, "    {{{}}}", "f") for name, table in numbers.items()},
     )

@@ -32,3 +32,9 @@ def header(shot: Shot, convention: Convention) -> dict[str, object]:
         "frames": ", ".join(map(str, shot.cameras.frame.tolist())),
         "first_rows": "\n".join(f"#define GLCAM_ROW_{tag} {row}" for tag, row in marks),
     }
+
+
+def object_tables(shot: Shot) -> dict[str, Array]:
+    """(rows, 16) for each object, by its identifier."""
+    tables = (each.swapaxes(1, 2).reshape(-1, 16) for each in shot.models.values())
+    return dict(zip(identifiers(shot.models), tables))

@@ -1,7 +1,7 @@
 """Constants and a function to paste into a shader."""
 
 from ...core.camera import Shot
-from .constants import header, tables
+from .constants import header, object_tables, tables
 from .options import Options
 from .source import fill, rows
 
@@ -11,6 +11,11 @@ def write(shot: Shot, options: Options) -> str:
     types = {"projections": "mat4", "views": "mat4", "depths": "vec3"}
     return fill(
         "camera.glsl",
+        models="".join(
+            f"const highp mat4 glcam_models_{tag}[GLCAM_COUNT] = mat4[](\n"
+            f"{rows(table, '    mat4({})')}\n);\n"
+            for tag, table in object_tables(shot).items()
+        ),
         **header(shot, options.convention),
         **{name: rows(numbers[name], f"    {kind}({{}})") for name, kind in types.items()},
     )

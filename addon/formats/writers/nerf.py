@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...core.camera import Shot
-from ...core.errors import GlcamError
+from ...core.errors import GlcamError, warn
 from ...files.json_text import as_json
 from ...files.names import picture_path
 from .limits import need_perspective, rigid_pose
@@ -16,8 +16,8 @@ from .options import Options
 from .source import image_names, rig_tags
 
 USAGE = (
-    "Written by glcam. Put this beside the rendered frames, and run ns-train nerfacto --data on "
-    "that folder. transform_matrix is camera to world, as rows; the camera looks along -Z."
+    "Written by glcam. transform_matrix is camera to world, as rows; the camera looks along -Z. "
+    "With D for the path of this file, run: "
 )
 
 
@@ -34,8 +34,11 @@ def write(shot: Shot, options: Options) -> str:
         "cx": K[:, 0, 2],
         "cy": K[:, 1, 2],
     }
-    head: dict[str, Any] = {"usage": USAGE, "camera_model": "OPENCV"}
-    columns = {"file_path": image_names(shot), "transform_matrix": cameras.world_from_eye.tolist()}
+    head: dict[str, Any] = {"usage": USAGE + _command(shot, options), "camera_model": "OPENCV"}
+    columns = {
+        "file_path": _image_paths(shot, options.path),
+        "transform_matrix": cameras.world_from_eye.tolist(),
+    }
     # In nerfstudio a top-level key overrules the frames', so each stands in one place only.
     if any(np.ptp(values) for values in intrinsics.values()):
         columns.update({key: values.tolist() for key, values in intrinsics.items()})
@@ -44,8 +47,29 @@ def write(shot: Shot, options: Options) -> str:
         head["camera_angle_x"] = 2 * math.atan(head["w"] / 2 / head["fl_x"])
     if options.depth_images:
         columns["depth_file_path"] = _depth_paths(shot, options.depth_images, options.path)
-        head["usage"] += f" Depth needs --depth-unit-scale-factor {1e-3 / shot.unit_scale:g}."
     return as_json({**head, "frames": [dict(zip(columns, row)) for row in zip(*columns.values())]})
+
+
+def _command(shot: Shot, options: Options) -> str:
+    if not options.depth_images:
+        return "ns-train nerfacto --data D"
+    scale = f"--depth-unit-scale-factor {1e-3 / shot.unit_scale:g}"
+    return f"ns-train depth-nerfacto --data D nerfstudio-data {scale}"
+
+
+def _image_paths(shot: Shot, output: Path | None) -> list[str]:
+    """From the JSON's folder to where the scene renders, if that is inside it."""
+    names = image_names(shot)
+    if output is None or shot.image_folder is None:
+        return names
+    home, folder = output.parent.resolve(), shot.image_folder.resolve()
+    if folder.is_relative_to(home) and not shot.is_rig:
+        return [(folder.relative_to(home) / name).as_posix() for name in names]
+    warn(
+        f"the scene does not render to where {output.name} looks for its pictures; "
+        f"they must go to {output.parent / names[0]} and so on"
+    )
+    return names
 
 
 def _depth_paths(shot: Shot, pattern: Path, output: Path | None) -> list[str]:

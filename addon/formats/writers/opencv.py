@@ -32,7 +32,7 @@ def write(shot: Shot, options: Options) -> str:
     rvecs = np.empty_like(t)
     for rows in shot.track_rows.values():
         rvecs[rows] = rotation_vectors_from_matrices(R[rows])
-    K = cameras.K - [(0, 0, 0.5), (0, 0, 0.5), (0, 0, 0)]
+    K = cameras.K_center
 
     def entry(row: int) -> list[str]:
         return [

@@ -10,6 +10,7 @@ import numpy as np
 from ...core.camera import Shot
 from ...core.frustum import PLANES
 from ...files.json_text import as_json
+from ...files.names import identifiers
 from ..document import VERSION, as_document, columns, usage
 from .options import Options
 
@@ -25,6 +26,10 @@ def write_npz(shot: Shot, options: Options) -> bytes:
         "version": VERSION,
         "usage": usage(options.convention),
     }
+    if shot.models:
+        head.update(
+            object_names=list(shot.models), models=np.stack([*shot.models.values()], axis=1)
+        )
     np.savez(file, **head, **_shared(shot, options), **columns(shot, options.convention))
     return file.getvalue()
 
@@ -32,7 +37,10 @@ def write_npz(shot: Shot, options: Options) -> bytes:
 def write_csv(shot: Shot, options: Options) -> str:
     """The header is the only description, so that every CSV reader takes the file as it is."""
     table: dict[str, list[Any]] = {}
-    for key, values in columns(shot, options.convention).items():
+    models = {
+        f"model_{tag}": each for tag, each in zip(identifiers(shot.models), shot.models.values())
+    }
+    for key, values in {**columns(shot, options.convention), **models}.items():
         if values.ndim == 1:
             names = [key]
         elif key == "frustum":
@@ -42,6 +50,10 @@ def write_csv(shot: Shot, options: Options) -> str:
         table.update(zip(names, values.reshape(len(shot), -1).T.tolist()))
     table["camera"] = [_as_text_cell(name) for name in table["camera"]]
     table.update({key: [value] * len(shot) for key, value in _shared(shot, options).items()})
+
+    # Columns that came later go last, so that the released ones keep their places.
+    later = [key for key in table if key.startswith(("K_center", "focus", "f_stop", "model_"))]
+    table.update({key: table.pop(key) for key in later})
 
     file = io.StringIO()
     writer = csv.writer(file)

@@ -19,19 +19,19 @@ def write(shot: Shot, options: Options) -> str:
         fps=shot.fps,
         start=shot[0].frame,
         end=shot[-1].frame,
-        prims="\n\n".join(_prim(*track) for track in named_tracks(shot)),
+        prims="\n\n".join(_prim(*track, shot.unit_scale) for track in named_tracks(shot)),
     )
 
 
-def _prim(tag: str, name: str, cameras: Camera) -> str:
+def _prim(tag: str, name: str, cameras: Camera, metres: float) -> str:
     positions, rotations = rigid_pose(cameras, "usd")
     frustum = cameras.frustum
-    # An orthographic aperture is in tenths of a scene unit; otherwise only its ratio to the focal
-    # length counts.
-    scale = np.where(frustum.orthographic, 10, cameras.focal_length_mm / frustum.near)
+    # Lens and aperture are in tenths of a scene unit.
+    focal_length = cameras.focal_length_mm / 100 / metres
+    scale = np.where(frustum.orthographic, 10, focal_length / frustum.near)
     attributes = {
         "token projection": np.where(frustum.orthographic, '"orthographic"', '"perspective"'),
-        "float focalLength": cameras.focal_length_mm,
+        "float focalLength": focal_length,
         "float horizontalAperture": frustum.size[0] * scale,
         "float verticalAperture": frustum.size[1] * scale,
         "float horizontalApertureOffset": frustum.center[0] * scale,
@@ -40,6 +40,9 @@ def _prim(tag: str, name: str, cameras: Camera) -> str:
         "double3 xformOp:translate": positions,
         "quatd xformOp:orient": quaternions_from_matrices(rotations),
     }
+    if np.isfinite(cameras.f_stop).any():  # an f-stop of 0 turns depth of field off
+        attributes["float focusDistance"] = np.nan_to_num(cameras.focus_distance)
+        attributes["float fStop"] = np.nan_to_num(cameras.f_stop)
     lines = [line for item in attributes.items() for line in _attribute(*item, cameras.frame)]
     lines.append('uniform token[] xformOpOrder = ["xformOp:translate", "xformOp:orient"]')
     title = quoted(name, "\\x{:02x}")

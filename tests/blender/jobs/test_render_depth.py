@@ -103,7 +103,7 @@ def test_every_kind_in_every_file(scene, kind, suffix):
     (path,) = glcam.render_depth(scene, "d" + suffix, kind=kind)
     if suffix == ".exr":
         image = oiio.ImageBuf(str(path.absolute()))
-        assert (image.spec().channelnames, image.spec().format) == (("Z",), oiio.FLOAT)
+        assert (image.spec().channelnames, image.spec().format) == (("Y", "Z"), oiio.FLOAT)
         stored = image.get_pixels()[..., 0]
         oiio.ImageCache().invalidate_all(True)
     else:
@@ -365,6 +365,19 @@ def test_a_narrow_range_says_that_it_clamps(scene, cli):
     add_slope(scene)
     assert "clamped" in cli("depth", "-o", "d.npy", "--kind", "normalized", "--range", 9, 11).err
     assert sidecar("d.npy")["depth"]["clamped_pixels"] > 0
+
+
+@pytest.mark.parametrize("kind", ["normalized", "inverse", "window"])
+def test_a_range_that_is_far_too_wide_says_so(scene, cli, kind):
+    add_slope(scene)
+    assert "--range auto" in cli("depth", "-o", "d.png", "--kind", kind).err
+    configure(scene, clip_start=5, clip_end=20)
+    assert "flat" not in cli("depth", "-o", "d.png", "--kind", kind).err
+
+
+def test_8_bits_are_only_for_pictures(scene, cli):
+    assert cli("depth", "-o", "d.png", "--bits", 8).refused("cannot hold linear")
+    assert cli("depth", "-o", "d.exr", "--bits", 8, "--kind", "inverse").refused("only a PNG")
 
 
 def test_auto_range_is_fitted_once_for_a_sequence(scene, cli):

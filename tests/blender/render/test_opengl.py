@@ -4,8 +4,10 @@ import bpy
 import numpy as np
 import pytest
 
-from support.opengl import draw, scene_triangles
-from support.scenes import AWKWARD, posed
+from support.opengl import FRAGMENT, VERTEX, draw, scene_triangles
+from support.referee import render_pictures
+from support.rigs import mover
+from support.scenes import AWKWARD, add_object, animate, assign, posed
 
 SWITCHES = [[], ["--reversed-z"], ["--infinite-far"], ["--reversed-z", "--infinite-far"]]
 
@@ -38,3 +40,27 @@ def test_same_outline_and_depth_buffer(scene, gl, cli, name):
 def test_reversed_z_and_infinite_far(scene, gl, cli, switches):
     posed(scene, "shift")
     compare(gl, cli, switches)
+
+
+@pytest.mark.parametrize("how", ["short cut", "in a render"])
+def test_model_matrices_draw_a_moving_object_onto_blenders_pixels(scene, gl, cli, how):
+    bpy.ops.mesh.primitive_cube_add(size=1.5)
+    cube, triangles = bpy.context.object, scene_triangles()
+    arm = animate(
+        add_object(scene, "Arm", scale=(1, 1.4, 0.7)), "rotation_euler", f1=(0, 0, 0), f3=(0, 0, 1)
+    )
+    assign(cube, parent=arm, location=(0.5, 0, 0), hide_viewport=True)
+    cube.constraints.new("DAMPED_TRACK").target = assign(mover(scene), hide_render=True)
+    if how == "in a render":
+        bpy.app.handlers.render_pre.append(lambda *_: setattr(cube.location, "z", 0.4))
+    posed(scene, "shift")
+    entries = cli("export", "--frames", "1..3", "--objects", "Cube", "Mover").json["frames"]
+    assert np.array(entries[0]["objects"][1]["model"])[:3, 3].tolist() == [0, 2, -3]
+    assert entries[2]["objects"][1]["model"][0][3] == pytest.approx(1)
+    shaders = VERTEX.replace("view;", "view, model;").replace("view *", "view * model *"), FRAGMENT
+    for entry, picture in zip(entries, render_pictures(scene, 1, 3), strict=True):
+        matrices = {name: entry[name] for name in ("projection", "view")}
+        matrices["model"] = entry["objects"][0]["model"]
+        drawn, _ = draw(gl, triangles, picture.size, matrices, shaders)
+        assert (drawn < 1).mean() > 0.02
+        assert ((drawn < 1) != (picture.depth < 1e9)).sum() <= 2

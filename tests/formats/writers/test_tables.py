@@ -6,9 +6,10 @@ import jsonschema
 import numpy as np
 import pytest
 
+import glcam
 from glcam.formats.writers import FORMATS
-from support.programs import ROOT
-from support.scenes import add_object, assign, configure, posed
+from support.programs import ROOT, need, run
+from support.scenes import add_object, animate, assign, configure, new_scene, posed
 from support.shots import SITUATIONS, export_and_render, nasty_rig
 
 SCHEMA = json.loads((ROOT / "docs/camera.schema.json").read_text())
@@ -98,3 +99,30 @@ def test_stdout_is_the_file_or_a_refusal(scene, cli, name):
 def test_what_a_format_cannot_hold(scene, cli, name, settings, words):
     configure(scene, **settings)
     assert cli("export", "--format", name, "-o", "out").refused(words, "use ")
+
+
+@pytest.mark.parametrize("suffix", ["json", "npz", "csv"])
+def test_focus_goes_out_and_comes_back(scene, cli, suffix):
+    assert cli("export").json["frames"][0]["focus_distance"] is None
+    target = animate(add_object(scene, "Aim"), "location", f1=(3, 4, -5), f2=(0, 0, -7))
+    assign(scene.camera.data.dof, use_dof=True, focus_object=target, aperture_fstop=2)
+    cli("export", "--frames", "1,2", "-o", f"c.{suffix}", "--objects", "Aim")
+    glcam.import_cameras(new := new_scene(), f"c.{suffix}")
+    cameras = glcam.read_shot(new, frames="1,2").cameras
+    assert (cameras.focus_distance.tolist(), cameras.f_stop.tolist()) == ([5, 7], [2, 2])
+    assert cli("depth", "-o", "d.npy").status == 0
+    assert json.loads(Path("d.npy.json").read_text())["frames"][0]["f_stop"] == 2
+
+
+def test_model_matrices_in_each_format_that_holds_matrices(scene, cli):
+    add_object(scene, "=a */ b", location=(1, 2, 3))
+    objects = "--objects", "=a */ b"
+    for suffix in ("npz", "csv", "h"):
+        cli("export", "-o", f"c.{suffix}", *objects)
+    assert np.load("c.npz")["models"][0, 0, :3, 3].tolist() == [1, 2, 3]
+    assert next(csv.DictReader(Path("c.csv").read_text().splitlines()))["model_a_b_r1c3"] == "2.0"
+    Path("main.c").write_text('#include "c.h"\nint main() { return glcam_models_a_b[0][14]; }')
+    run(need("gcc"), "main.c", "-lm")
+    run("./a.out", status=3)
+    assert cli("export", "-o", "c.usda", *objects).refused("only cameras", "json")
+    assert cli("export", "--objects", "Nope").refused("no object 'Nope'")

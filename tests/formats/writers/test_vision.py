@@ -12,7 +12,7 @@ import pytest
 
 from support.programs import run
 from support.referee import add_room
-from support.scenes import configure, stereo
+from support.scenes import assign, configure, stereo
 from support.shots import SITUATIONS, cut_and_zoom, export_and_render, nasty_rig
 
 PERSPECTIVE = [name for name in (*SITUATIONS, "stereo") if name != "orthographic"]
@@ -54,7 +54,7 @@ def test_colmap_does_not_hide_behind_another_model(scene, cli):
     cli("export", "--format", "colmap", "-o", "model")
     assert cli("export", "--format", "colmap", "-o", "model").status == 0
     pycolmap.Reconstruction("model").write("model")
-    assert cli("export", "--format", "colmap", "-o", "model").refused("cameras.bin")
+    assert cli("export", "--format", "colmap", "-o", "model").refused("cameras.bin", "--overwrite")
 
 
 def nerfstudio_rays(document, frame, pixels):
@@ -135,3 +135,40 @@ def test_a_rig_keeps_its_names(scene, cli):
     assert [entry.getNode("camera_name").string() for entry in opencv_entries(storage)] == names
     images = pycolmap.Reconstruction("model").images.values()
     assert len({image.name.lower() for image in images}) == len(names)
+
+
+@pytest.mark.parametrize("unit_scale", [1, 0.01, 2.5])
+def test_usd_in_blenders_importer(scene, cli, unit_scale):
+    scene.unit_settings.scale_length = unit_scale
+    assign(configure(scene, lens=50, shift_x=0.1).camera.data.dof, use_dof=True, aperture_fstop=4)
+    cli("export", "-o", "c.usda")
+    assert f"focalLength = {0.5 / unit_scale:g}"[:17] in Path("c.usda").read_text()
+    bpy.data.objects.remove(scene.camera)
+    bpy.ops.wm.usd_import(filepath=str(Path("c.usda").absolute()))
+    (lens,) = (ob.data for ob in scene.objects if ob.type == "CAMERA")
+    assert (lens.lens, lens.sensor_width, lens.shift_x) == pytest.approx((50, 36, 0.1))
+    assert lens.dof.aperture_fstop == 4
+    # The importer of 4.2 keeps scene units, and later ones turn them into metres.
+    assert round(lens.dof.focus_distance, 4) in (10, 10 * unit_scale)
+
+
+def test_the_opencv_convention_is_opencvs_own(scene, cli):
+    (picture,) = export_and_render(scene, cli, "shift", "c.json", "--convention", "opencv")
+    (entry,) = json.loads(Path("c.json").read_text())["frames"]
+    view, K = np.array(entry["view"]), np.array(entry["K_center"])
+    pose = cv2.Rodrigues(view[:3, :3])[0], view[:3, 3]
+    assert_same_pixels(picture, lambda p: cv2.projectPoints(p, *pose, K, None)[0][:, 0] + 0.5)
+    assert picture.error_px(entry["projection"] @ view, y_down=True) < 0.01
+    near = np.array(entry["projection"]) @ (0, 0, 0.1, 1)
+    assert near[2:] == pytest.approx((0, 0.1), abs=1e-8)
+
+
+def test_nerf_paths_lead_to_the_rendered_frames(scene, cli):
+    scene.render.filepath = f"{Path.cwd()}/set/images/"
+    for name, path in (
+        ("set/transforms_train.json", "images/0001.png"),
+        ("b/Transforms.json", "0001.png"),
+    ):
+        result = cli("export", "-o", name)
+        assert json.loads(Path(name).read_text())["frames"][0]["file_path"] == path
+        assert ("must go to b/0001.png" in result.err) == (path == "0001.png")

@@ -1,0 +1,98 @@
+"""Open3D, pyrender and nerfstudio take our files as they are. Each runs apart from bpy."""
+
+import json
+import re
+import sys
+from pathlib import Path
+
+import bpy
+import numpy as np
+import pytest
+
+from support.programs import ROOT, environment, run
+from support.referee import add_room, render_pictures
+from support.scenes import add_camera, configure, posed
+from support.shots import cut_and_zoom
+
+HERE = Path(__file__).parent
+
+
+def recipe(heading):
+    """The code under a heading of the manual."""
+    text = (ROOT / "docs/libraries.md").read_text()
+    return re.search(rf"## {heading}\n.*?```py\n(.*?)```", text, re.S)[1]
+
+
+def result_of(code, **variables):
+    done = run(sys.executable, "-c", code, env=environment(**variables))
+    return np.array(json.loads(done.stdout.splitlines()[-1]))
+
+
+def off_the_cube(points):
+    return np.abs(np.abs(points).max(axis=1) - 0.5).max()
+
+
+def test_open3d_fuses_a_dozen_views_within_a_voxel(scene, cli):
+    bpy.ops.mesh.primitive_cube_add(size=1)
+    cube = bpy.context.object
+    bpy.data.objects.remove(configure(scene, resolution_x=320, resolution_y=240).camera)
+    for index in range(12):
+        angle = index * np.pi / 6 + 0.2
+        place = 3 * np.cos(angle), 3 * np.sin(angle), 2 * (-1) ** index
+        camera = add_camera(scene, f"View{index:02d}", location=place)
+        camera.data.shift_x = 0.05
+        camera.constraints.new("TRACK_TO").target = cube
+    cli("export", "--all-cameras", "--format", "open3d", "-o", "trajectory.json")
+    cli("depth", "--all-cameras", "-o", "depth/z.png")
+    points = result_of(recipe("Open3D") + "print(np.asarray(mesh.vertices).tolist())")
+    assert len(points) > 10_000
+    assert off_the_cube(points) < 0.01
+
+
+def test_a_sidecar_makes_a_cloud_in_open3d(scene, cli):
+    bpy.ops.mesh.primitive_cube_add(size=1)
+    posed(scene, "shift")
+    cli("depth", "-o", "z.png", "--convention", "opencv")
+    code = """
+import json, numpy, open3d
+(entry,) = json.load(open("z.png.json"))["frames"]
+lens = open3d.camera.PinholeCameraIntrinsic(entry["width"], entry["height"], entry["K_center"])
+depth = open3d.io.read_image("z.png")
+cloud = open3d.geometry.PointCloud.create_from_depth_image(depth, lens, entry["view"])
+print(numpy.asarray(cloud.points).tolist())"""
+    assert off_the_cube(result_of(code)) < 0.0006  # the PNG has whole millimetres
+
+
+def test_the_pyrender_recipe_draws_blenders_depth(scene, cli, gl):
+    bpy.ops.mesh.primitive_cube_add(size=2)
+    posed(scene, "shift")
+    cli("export", "-o", "camera.json")
+    cli("depth", "-o", "z.npy")
+    setup = "import pyrender, trimesh\nscene = pyrender.Scene()\n"
+    setup += "scene.add(pyrender.Mesh.from_trimesh(trimesh.creation.box((2, 2, 2))))\n"
+    drawn = result_of(setup + recipe("pyrender") + "print(depth.tolist())", PYOPENGL_PLATFORM="egl")
+    ours = np.load("z.npy")
+    both = np.isfinite(ours) & (drawn > 0)
+    # pyrender takes one of four samples in each pixel, so edges and slopes differ by a part of one.
+    assert both.sum() > 0.97 * np.isfinite(ours).sum()
+    assert np.median(np.abs(drawn - ours)[both]) < 0.02
+
+
+@pytest.mark.parametrize("has_depth", [False, True])
+def test_nerfstudio_parses_our_command_and_finds_our_surfaces(scene, cli, has_depth):
+    add_room(cut_and_zoom(scene))
+    configure(scene, engine="CYCLES", filepath=f"{Path.cwd()}/set/images/")
+    scene.cycles.samples, scene.cycles.use_denoising = 1, False
+    scene.unit_settings.scale_length = 0.5
+    bpy.ops.render.render(animation=True)
+    cli("depth", "--frames", "all", "-o", "set/z/#.png")
+    depth = ["--depth-images", "set/z/#.png"] * has_depth
+    cli("export", "--frames", "all", "-o", "set/transforms_train.json", *depth)
+    usage = json.loads(Path("set/transforms_train.json").read_text())["usage"]
+    words = usage.partition("ns-train ")[2].replace(" D", " set/transforms_train.json").split()
+    run(sys.executable, HERE / "load_in_nerfstudio.py", *words)
+    for index, picture in enumerate(render_pictures(scene, 1, 4)):
+        found = np.load(f"nerfstudio{index}.npz")
+        reach = np.linalg.norm(picture.points - found["origins"], axis=-1, keepdims=True)
+        assert np.abs(found["origins"] + found["rays"] * reach - picture.points).max() < 1e-4
+        assert not has_depth or np.abs(found["points"] - picture.points).max() < 0.002
