@@ -25,6 +25,9 @@ def write(shot: Shot, options: Options) -> str:
                 frustum.far,
                 centered_positions(cameras, positions, rotations) @ GLTF_FROM_WORLD.T,
                 (GLTF_FROM_WORLD @ rotations).swapaxes(1, 2).reshape(-1, 9),
+                np.nan_to_num(cameras.focus_distance),
+                np.nan_to_num(cameras.f_stop),
+                cameras.focal_length_mm,
             ]
         )
         text, lines = quoted(name, "\\u{:04x}"), rows(table, "\t\t[{}]")

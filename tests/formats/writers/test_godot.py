@@ -1,4 +1,4 @@
-"""The script in Debian's Godot 3, and in gdtoolkit's parser for Godot 4."""
+"""The script in Debian's Godot 3, and in gdtoolkit's parser. tests/consumers runs Godot 4."""
 
 import json
 from pathlib import Path
@@ -8,6 +8,7 @@ import pytest
 from gdtoolkit.parser import parser
 
 from support.programs import environment, need, run
+from support.scenes import assign
 from support.shots import SITUATIONS, export_and_render, nasty_rig, to_gltf
 
 # Godot 3's unproject_position ignores a frustum's offset, so a shader reads the renderer's own
@@ -35,8 +36,16 @@ func _initialize():
 	root.add_child(view)
 	yield(self, "idle_frame")
 	var green = []
+	var picks = []
 	for step in {steps}:
 		rig.set_frame(step[0])
+		for pair in step[2]:
+			var point = Vector3(pair[0], pair[1], pair[2])
+			var pixel = Vector2(pair[3], pair[4])
+			var ray = rig.pixel_to_ray(pixel)
+			var along = ray[0] + ray[1] * ray[0].distance_to(point)
+			picks.append(rig.world_to_pixel(point).distance_to(pixel))
+			picks.append(rig.world_to_pixel(along).distance_to(pixel))
 		room.material_override.shader = Shader.new()
 		room.material_override.shader.code = step[1]
 		yield(VisualServer, "frame_post_draw")
@@ -49,7 +58,8 @@ func _initialize():
 		names.append(Array(track.name.to_utf8()))
 	rig.playing = true
 	rig._process(2.5 / rig.FPS)
-	print("RESULT ", to_json([green, names, rig.cameras[0].transform.origin.x]))
+	var x = rig.cameras[0].transform.origin.x
+	print("RESULT ", to_json([green, names, x, picks, rig.get_focus()]))
 	quit()
 """
 
@@ -59,6 +69,11 @@ def shader(picture, nudge=0.0):
     return SHADER.format(
         checks="".join(CHECK.format(*row) for row in np.c_[to_gltf(points), pixels + nudge])
     )
+
+
+def pairs(picture):
+    points, pixels = picture.pairs(step=331)
+    return np.c_[to_gltf(points), pixels].tolist()
 
 
 def godot(steps):
@@ -82,11 +97,20 @@ def godot(steps):
 @pytest.mark.parametrize("situation", [name for name in SITUATIONS if name != "pixel-aspect"])
 def test_godot_renders_onto_blenders_pixels(scene, cli, situation):
     pictures = export_and_render(scene, cli, situation, "camera.gd")
-    steps = [[frame, shader(picture)] for frame, picture in enumerate(pictures, 1)]
-    green, _, x = godot([*steps, [1, shader(pictures[0], nudge=0.02)]])
+    steps = [[frame, shader(picture), pairs(picture)] for frame, picture in enumerate(pictures, 1)]
+    green, _, x, picks_px, focus = godot([*steps, [1, shader(pictures[0], nudge=0.02), []]])
     assert green == [True] * len(pictures) + [False]
+    assert max(picks_px) < 0.01
+    assert focus == [0, 0]
     if situation == "shot":
         assert x == -2  # two and a half frames in, it has cut to the other camera
+
+
+@pytest.mark.once
+def test_godot_3_gets_the_focus_as_numbers(scene, cli):
+    assign(scene.camera.data.dof, use_dof=True, focus_distance=3.5, aperture_fstop=2)
+    cli("export", "-o", "camera.gd")
+    assert godot([])[4] == [3.5, 2]
 
 
 @pytest.mark.once
