@@ -33,6 +33,9 @@ def write(shot: Shot, options: Options) -> str:
                 _rotators(UNREAL_FROM_WORLD @ rotations @ UNREAL_FROM_EYE.T),
                 cameras.focal_length_mm,
                 *(value * scale for value in (*frustum.size, *frustum.center)),
+                np.nan_to_num(cameras.focus_distance) * centimetres,
+                # Blender sizes the opening as if a unit were a metre, so it scales with the scene.
+                np.nan_to_num(cameras.f_stop) / shot.unit_scale,
             ]
         )
         clip = listed([frustum.near.min() * centimetres, frustum.far.max() * centimetres])

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 from mathutils import Quaternion
 
-from support.scenes import animate
+from support.referee import add_room, render_picture
+from support.scenes import animate, assign
 from support.shots import SITUATIONS, export_and_render, nasty_rig
 
 
@@ -44,7 +45,7 @@ def test_unity(scene, cli, situation):
     pictures = export_and_render(scene, cli, situation, "Shot.cs")
     assert "class Shot :" in Path("Shot.cs").read_text()
     for picture, row in zip(pictures, unity_rows(), strict=True):
-        _, flat, focal, width, height, shift_x, shift_y, near, far, *position, x, y, z, w = row
+        _, flat, focal, width, height, shift_x, shift_y, near, far, *position, x, y, z, w = row[:16]
         world = picture.pairs()[0][:, (0, 2, 1)] * (-1, 1, -1) * 0.5
         local = (world - position) @ np.array(Quaternion((w, x, y, z)).to_matrix())
         ndc = 2 * local[:, :2] / (width, height)
@@ -61,7 +62,7 @@ def test_unreal(scene, cli, situation):
     (track,) = unreal_tracks()
     assert track["clip"] == pytest.approx((10, 10_000))
     for picture, row in zip(pictures, track["rows"], strict=True):
-        focal, width, height, *offset = row[8:]
+        focal, width, height, *offset = row[8:13]
         local = (picture.pairs()[0] * (100, -100, 100) - row[2:5]) @ unreal_axes(*row[5:8]).T
         film = (
             local[:, 1:] if track["orthographic"] else local[:, 1:] * focal / local[:, :1] - offset
@@ -77,7 +78,7 @@ def test_rotations_do_not_flip_over_two_turns(scene, cli, end):
     animate(scene.camera, "rotation_euler", f1=(0, 0, 0), f250=end)
     for name in ("Shot.cs", "shot.py"):
         cli("export", "--frames", "all", "-o", name)
-    assert np.abs(np.diff(np.array(unity_rows())[:, -4:], axis=0)).max() < 0.1
+    assert np.abs(np.diff(np.array(unity_rows())[:, 12:16], axis=0)).max() < 0.1
     assert np.abs(np.diff(np.array(unreal_tracks()[0]["rows"])[:, 5:8], axis=0)).max() < 45
     rvecs = re.findall(
         r"rvec:.*?(\[.*?\])", cli("export", "--frames", "all", "--format", "opencv").out, re.S
@@ -95,6 +96,33 @@ def test_names_stay_text(scene, cli):
         json.loads("[" + re.search(r"Names = \{(.*)\};", Path("Shot.cs").read_text())[1] + "]")
         == names
     )
+
+
+@pytest.mark.parametrize("metres", [1, 0.25])
+def test_the_lens_opens_and_focuses_as_in_cycles(scene, cli, metres):
+    """Each of Cycles' rays leaves the lens somewhere, and meets its pixel's ray at the focus."""
+    scene.unit_settings.scale_length = metres
+    assign(scene.camera.data.dof, use_dof=True, focus_distance=2, aperture_fstop=1.4)
+    for name in ("Shot.cs", "shot.py"):
+        cli("export", "-o", name)
+    add_room(scene)
+    points, pixels = render_picture(scene).pairs(step=1)
+    (unity,), (unreal,) = unity_rows(), unreal_tracks()[0]["rows"]
+    for focal, focus, f_stop in (unity[2], *unity[16:]), (unreal[8], unreal[13] / 100, unreal[14]):
+        sharp = (pixels - (80, 45)) * (1, -1) * 36 / 160 / 50 * focus
+        hit, depth = points[:, :2] * metres, -points[:, 2:] * metres
+        on_lens = sharp + (sharp - hit) * focus / (depth - focus)
+        opening_mm = 2000 * np.linalg.norm(on_lens, axis=1).max()
+        assert opening_mm == pytest.approx(focal / f_stop, rel=0.005)
+
+
+def test_unity_warns_of_depth_of_field_that_it_cannot_hold(scene, cli):
+    dof = assign(scene.camera.data.dof, use_dof=True, aperture_fstop=0.7)
+    assert "Unity" not in cli("export", "--format", "unity").err
+    dof.aperture_fstop = 0.2
+    assert "needs f/0.2 in Unity" in cli("export", "--format", "unity").err
+    animate(dof, "use_dof", f1=True, f2=False)
+    assert "only part of the shot" in cli("export", "--frames", "all", "--format", "unity").err
 
 
 def test_ntsc_rates_are_exact_in_unreal(scene, cli):
