@@ -148,6 +148,8 @@ def import_cameras(
     path: PathName,
     *,
     separate: bool = False,
+    distortion: bool = False,
+    recenter: bool = False,
     resolution: Size | None = None,
     pixel_origin: Literal["corner", "center"] | None = None,
     near: float | None = None,
@@ -156,5 +158,5 @@ def import_cameras(
     reversed_z: bool = False,
 ) -> Imported:
     """Add the cameras of a file or COLMAP folder to `scene`."""
-    hints = Hints(resolution, pixel_origin, near, far, convention, reversed_z)
-    return finish(add_cameras(scene, read_cameras(Path(path), hints).shot, separate))
+    hints = Hints(resolution, pixel_origin, near, far, convention, reversed_z, distortion)
+    return finish(add_cameras(scene, read_cameras(Path(path), hints).shot, separate, recenter))

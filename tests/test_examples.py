@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 import pytest
 
+from support.lenses import needs_custom
 from support.programs import ROOT, need, node_modules, run
 
 CHROMIUM = (
@@ -77,3 +78,16 @@ def test_rgbd_dataset_agrees_with_itself(tmp_path):
         pose = np.array(frame["transform_matrix"])
         z = (pose[:3, 3] - np.frombuffer(cloud, "<f4").reshape(-1, 3)) @ pose[:3, 2]
         assert np.abs(z * 1000 - millimetres[millimetres > 0]).max() < 0.51
+
+
+@needs_custom
+@pytest.mark.once
+def test_opengl_draws_blenders_outlines_through_both_lenses(tmp_path, gl):
+    example("opengl_lenses", tmp_path)
+    for name in ("fisheye", "distorted"):
+        blender, drawn = (np.load(tmp_path / f"{name}{end}.npy") for end in ("", "_opengl"))
+        blender = blender.clip(0, 100)
+        outline = (np.hypot(*np.gradient(np.log(blender))) > 0.04).sum() / 2
+        # An outline that is x px off puts x of a pixel on the wrong side for each of its own.
+        assert (np.abs(drawn / blender - 1) > 0.02).sum() < 0.05 * outline
+        assert outline > 1000

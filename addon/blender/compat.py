@@ -38,6 +38,10 @@ def present(owner: bpy_struct, **settings: Any) -> dict[str, Any]:
     return {name: value for name, value in settings.items() if hasattr(owner, name)}
 
 
+def uses_cycles(scene: Scene) -> bool:
+    return str(scene.render.engine) == "CYCLES"  # the stubs know only the built-in engines
+
+
 def engine_identifier(name: str) -> str:
     """From 4.2 to 4.5, EEVEE had another name."""
     is_renamed = name == "BLENDER_EEVEE" and (4, 2) <= bpy.app.version < (5, 0)

@@ -145,6 +145,8 @@ def _import(parser: Parser) -> None:
     add("--scene", metavar="NAME", help="default: the file's active scene")
     add("--enable-autoexec", action="store_true", help="let that file run its own Python")
     add("--separate", action="store_true", help="a camera for each pose, not one animated camera")
+    add("--distortion", action="store_true", help="make a camera that renders the lens itself")
+    add("--recenter", action="store_true", help="move far-off poses to the origin")
     add = parser.add_argument_group("what the input may lack").add_argument
     add("--resolution", type=parse_resolution, metavar="WxH", help="the image size")
     add("--pixel-origin", choices=("corner", "center"), help="where K has pixel (0, 0)")

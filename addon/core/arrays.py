@@ -47,7 +47,7 @@ def any_of(conditions: Values) -> bool:
 def matrix(rows: Sequence[Sequence[Values]]) -> Array:
     """Shape (..., rows, columns), from entries that broadcast to (...)."""
     flat = vector(*(entry for row in rows for entry in row))
-    return flat.reshape(*flat.shape[:-1], len(rows), -1) + 0.0  # adding 0 turns -0 into 0
+    return flat.reshape(*flat.shape[:-1], len(rows), len(rows[0])) + 0.0  # adding 0 turns -0 into 0
 
 
 def transform(transformation: Values, points: Values) -> Array:

@@ -10,30 +10,76 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import Array, Values, floats
+from .arrays import Array, Values, floats, vector
 from .conventions import OPENGL, Convention
+from .errors import GlcamError
 from .frustum import Frustum
+from .lenses import PINHOLES, Lens, LensRows, stacked
 from .projection import flip_view, projection_matrix
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class Camera:
-    """A frustum, a pose and an image size.
+    """A lens, a pose and an image size.
 
     In a `Shot` the fields are arrays with one row for each picture; `cameras[i]` is then a camera
     of plain values, and `cameras[mask]` a selection of rows.
     """
 
-    frustum: Frustum
+    lens: Lens
     width: Values
     height: Values
-    world_from_eye: Array = field(default_factory=lambda: np.eye(4))  # the eye looks along -Z
-    name: Values = "Camera"
-    frame: Values = 1
-    eye: Values = ""  # "left" or "right" in a stereo scene
-    focal_length_mm: Values = 50.0  # only sets the scale of the sensor in physical cameras
-    focus_distance: Values = np.nan  # along the view axis. NaN without depth of field, as is:
-    f_stop: Values = np.nan
+    world_from_eye: Array  # the eye looks along -Z
+    name: Values
+    frame: Values
+    eye: Values  # "left" or "right" in a stereo scene, and the view's name in Multi-View
+    focal_length_mm: Values  # only sets the scale of the sensor in physical cameras
+    focus_distance: Values  # along the view axis. NaN without depth of field, as is:
+    f_stop: Values
+    image: Values  # the name of the photo that it took, if it was imported
+
+    def __init__(
+        self,
+        frustum: Lens | None = None,
+        width: Values = None,
+        height: Values = None,
+        world_from_eye: Array | None = None,
+        name: Values = "Camera",
+        frame: Values = 1,
+        eye: Values = "",
+        focal_length_mm: Values = 50.0,
+        focus_distance: Values = np.nan,
+        f_stop: Values = np.nan,
+        image: Values = "",
+        lens: Lens | None = None,
+    ) -> None:
+        """The lens may come first, as `frustum`, or by its own name."""
+        lens = frustum or lens
+        if lens is None or width is None or height is None:
+            raise TypeError("a Camera needs a frustum or a lens, a width and a height")
+        pose = np.eye(4) if world_from_eye is None else world_from_eye
+        values = name, frame, eye, focal_length_mm, focus_distance, f_stop, image
+        vars(self).update(zip(_FIELDS, (lens, width, height, pose, *values)))
+
+    @property
+    def has_matrix(self) -> bool:
+        return isinstance(self.lens, Frustum)
+
+    @property
+    def frustum(self) -> Frustum:
+        """For code that needs a matrix. Any other lens is refused here."""
+        if isinstance(self.lens, Frustum):
+            return self.lens
+        rows = self.as_rows()
+        one = rows[int(np.argmin(np.isin(rows.lens.type, PINHOLES)))]
+        raise GlcamError(
+            f"camera {one.name!r} has a lens of type {one.lens.type}, which no matrix describes; "
+            "this needs a perspective or orthographic one"
+        )
+
+    def rays(self, pixels: Values) -> Array:
+        """(..., 3) unit directions in OpenGL's eye space. NaN where the lens sees nothing."""
+        return self.lens.from_picture(floats(pixels) / vector(self.width, self.height))
 
     def projection(self, convention: Convention = OPENGL) -> Array:
         """clip_from_eye, (..., 4, 4)."""
@@ -70,28 +116,39 @@ class Camera:
             picked = values[rows] if np.ndim(values) > dimensions else values
             return picked.item() if isinstance(picked, np.generic) else picked
 
+        if isinstance(self.lens, LensRows):
+            lens = self.lens.each[rows]
+            return self._map(pick, stacked(lens) if isinstance(lens, np.ndarray) else lens)
         return self._map(pick)
 
     def as_rows(self) -> Camera:
         """The same cameras with every field an array of the same length."""
-        shapes = [np.shape(self.world_from_eye)[:-2], *map(np.shape, self.frustum.planes)]
-        shapes += map(np.shape, (self.width, self.height, self.name, self.frame, self.eye))
+        lens = self.lens
+        shapes = [np.shape(self.world_from_eye)[:-2], *(np.shape(getattr(self, n)) for n in _PLAIN)]
+        shapes += map(np.shape, lens.planes if isinstance(lens, Frustum) else [lens.near])
         count = np.broadcast_shapes((1,), *shapes)
 
         def spread(values: Values, dimensions: int = 0) -> Array:
             return np.broadcast_to(values, (*count, *(4,) * dimensions))
 
-        return self._map(spread)
-
-    def _map(self, change: Callable[..., Values]) -> Camera:
-        frustum = Frustum(*(change(getattr(self.frustum, f.name)) for f in fields(Frustum)))
-        plain: tuple[str, ...] = ("width", "height", "name", "frame", "eye", "focal_length_mm")
-        plain += "focus_distance", "f_stop"
-        return Camera(
-            frustum,
-            world_from_eye=change(self.world_from_eye, 2),
-            **{name: change(getattr(self, name)) for name in plain},
+        if isinstance(lens, Frustum):
+            return self._map(spread)
+        return self._map(
+            spread, LensRows(spread(lens.each if isinstance(lens, LensRows) else lens))
         )
+
+    def _map(self, change: Callable[..., Values], lens: Lens | None = None) -> Camera:
+        if lens is None and isinstance(self.lens, Frustum):
+            lens = Frustum(*(change(getattr(self.lens, f.name)) for f in fields(Frustum)))
+        return Camera(
+            lens or self.lens,
+            world_from_eye=change(self.world_from_eye, 2),
+            **{name: change(getattr(self, name)) for name in _PLAIN},
+        )
+
+
+_FIELDS = [each.name for each in fields(Camera)]
+_PLAIN = [name for name in _FIELDS if name not in ("lens", "world_from_eye")]
 
 
 def _numbered_image(frame: int, eye: str) -> str:

@@ -71,15 +71,33 @@ class Encoding:
         return 0.0 if far_is_zero else 1.0
 
     def near_far(self, camera: Camera) -> tuple[float, float]:
-        return self.range or (camera.frustum.near, camera.frustum.far)
+        return self.range or (camera.lens.near, camera.lens.far)
+
+    def check(self, camera: Camera) -> None:
+        """Refuse a kind that has no meaning for the lens."""
+        is_buffer = self.kind == "window" and not camera.has_matrix
+        if is_buffer or (self.kind != "distance" and camera.lens.sees_behind):
+            cause = "has no depth buffer" if is_buffer else "sees sideways or behind itself"
+            raise GlcamError(
+                f"the {camera.lens.type} lens of {camera.name!r} {cause}, so {self.kind} depth "
+                "has no meaning; use --kind distance"
+            )
 
     def encode(self, depth: Array, camera: Camera) -> Array:
-        """A float32 image from (height, width) eye depth, in which +inf is no hit."""
+        """A float32 image from (height, width) depth, in which +inf is no hit.
+
+        That is eye depth, or the length of the ray for a lens that sees behind itself.
+        """
+        self.check(camera)
+        if camera.lens.sees_behind:
+            return depth
         image = np.empty(depth.shape, np.float32)
         for band in row_bands(*depth.shape):
             z = depth[band.start : band.stop]
             if self.kind == "distance":
-                z = z * ray_stretch(camera, pixel_centers(camera.width, band))
+                z = np.where(
+                    np.isinf(z), z, z * ray_stretch(camera, pixel_centers(camera.width, band))
+                )
             elif self.kind != "linear":
                 share = window_depth_from_eye(z, *self._as_buffer(camera))
                 z = np.where(np.isinf(z), self.no_hit, share.clip(0, 1))
@@ -87,8 +105,9 @@ class Encoding:
         return image
 
     def decode(self, values: Values, camera: Camera, pixels: Values) -> Array:
-        """The eye depth that `values` stand for at (..., 2) `pixels`."""
-        if self.kind == "linear":
+        """The depth that `values` stand for at (..., 2) `pixels`."""
+        self.check(camera)
+        if self.kind == "linear" or camera.lens.sees_behind:
             return values
         if self.kind == "distance":
             return values / ray_stretch(camera, pixels)

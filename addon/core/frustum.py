@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .arrays import Array, Values, any_of, floats, matrix, where
+from .arrays import Array, Values, any_of, components, floats, matrix, vector, where
 from .conventions import Convention
 from .errors import GlcamError
 
@@ -127,6 +127,28 @@ class Frustum:
     def spread(self, depth: Values) -> Values:
         """How many times larger the cross-section is at `depth` than on the near plane."""
         return where(self.orthographic, 1.0, depth / where(self.orthographic, 1, self.near))
+
+    @property
+    def type(self) -> Values:
+        return where(self.orthographic, "orthographic", "perspective")
+
+    @property
+    def sees_behind(self) -> bool:
+        return False
+
+    def to_picture(self, directions: Values) -> Array:
+        """(..., 2) in widths and heights from the top left, from (..., 3) points in eye space."""
+        (x, y, z), (width, height) = components(directions), self.size
+        spread = np.where(z < 0, self.spread(-z), np.nan)
+        return vector((x / spread - self.left) / width, (self.top - y / spread) / height)
+
+    def from_picture(self, places: Values) -> Array:
+        """(..., 3) unit directions. An orthographic frustum's are all the same."""
+        (across, down), (width, height) = components(places), self.size
+        spreads = 1 - self.orthographic * 1
+        x, y = (self.left + across * width) * spreads, (self.top - down * height) * spreads
+        rays = vector(x, y, -where(self.orthographic, 1.0, self.near))
+        return rays / np.linalg.norm(rays, axis=-1, keepdims=True)
 
     def with_clip(self, near: Values, far: Values) -> Frustum:
         """The same picture between other clip planes."""

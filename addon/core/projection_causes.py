@@ -18,7 +18,7 @@ from .camera import Camera
 from .conventions import Convention
 from .pipeline import TOLERANCE_PX
 from .projection import ORTHOGRAPHIC_ZEROS, PERSPECTIVE_ZEROS, flip_axes
-from .settings import Film, Lens
+from .settings import CameraSettings, Film
 
 COMMON_ASPECTS = (1, 5 / 4, 4 / 3, 3 / 2, 16 / 10, 16 / 9, 2, 21 / 9)
 
@@ -65,7 +65,12 @@ class _Guess(NamedTuple):
 
 
 def diagnose(
-    matrix: Array, slack: Array, camera: Camera, lens: Lens, film: Film, convention: Convention
+    matrix: Array,
+    slack: Array,
+    camera: Camera,
+    lens: CameraSettings,
+    film: Film,
+    convention: Convention,
 ) -> Diagnosis:
     """`matrix` is 4x4 as rows, and `slack` says how far rounding may have moved each entry."""
     with np.errstate(all="ignore"):
@@ -91,7 +96,12 @@ def _uncropped(camera: Camera, film: Film) -> Camera:
 
 class _Search:
     def __init__(
-        self, matrix: Array, slack: Array, camera: Camera, lens: Lens, convention: Convention
+        self,
+        matrix: Array,
+        slack: Array,
+        camera: Camera,
+        lens: CameraSettings,
+        convention: Convention,
     ) -> None:
         self.camera, self.lens, self.convention = camera, lens, convention
         self.matrix = flip_axes(matrix, convention)

@@ -25,6 +25,10 @@ def quaternions_from_matrices(rotations: Array) -> Array:
     )
     q = outer[np.arange(len(outer)), outer.diagonal(axis1=1, axis2=2).argmax(axis=1)]
     q /= np.linalg.norm(q, axis=1, keepdims=True)
+    return without_flips(q)
+
+
+def without_flips(q: Array) -> Array:
     agreement = np.r_[q[0, 0], (q[1:] * q[:-1]).sum(axis=1)]
     return q * np.cumprod(np.where(agreement < 0, -1, 1))[:, None] + 0.0
 

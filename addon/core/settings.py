@@ -9,7 +9,7 @@ from .errors import GlcamError
 from .frustum import Frustum
 
 
-class Lens(NamedTuple):
+class CameraSettings(NamedTuple):
     """The camera's data, under Blender's names. Scalars, or arrays over frames."""
 
     type: Values = "PERSP"
@@ -72,7 +72,7 @@ class Film(NamedTuple):
         return right - left, top - bottom
 
 
-def frustum_from_settings(lens: Lens, film: Film) -> Frustum:
+def frustum_from_settings(lens: CameraSettings, film: Film) -> Frustum:
     """The frustum of the image that Blender would save."""
     width, height = film.full_size
     wide, high = width * film.pixel_aspect_x, height * film.pixel_aspect_y
@@ -98,7 +98,7 @@ def without_scale(matrix_world: Array) -> Array:
 
 
 def check_settings(
-    lens: Lens, film: Film, matrix_world: Array, name: Values, frame: Values
+    lens: CameraSettings, film: Film, matrix_world: Array, name: Values, frame: Values
 ) -> None:
     """Refuse a camera that has no frustum or no pose, or the first such row of many."""
     with np.errstate(all="ignore"):
@@ -107,11 +107,6 @@ def check_settings(
         flat = np.linalg.det(axes) ** 2 <= 1e-12 * (axes * axes).sum(axis=-2).prod(axis=-1)
     width, height = film.size
     faults = [
-        (lens.type == "PANO", "is panoramic, which no matrix describes; make it Perspective"),
-        (
-            lens.type == "CUSTOM",
-            "has a custom lens, which no matrix describes; make it Perspective",
-        ),
         (lens.clip_end <= lens.clip_start, "has a clip end not beyond its clip start; raise End"),
         ((lens.type == "ORTHO") & (lens.ortho_scale <= 0), "has orthographic scale 0; raise it"),
         (~finite, "has a transform that is not a number; check its drivers and constraints"),
@@ -127,7 +122,7 @@ def check_settings(
 
 def settings_from_frustum(
     frustum: Frustum, width: int, height: int, focal_length_mm: Array
-) -> tuple[Lens, Film]:
+) -> tuple[CameraSettings, Film]:
     """The inverse of `frustum_from_settings`, for a frustum of arrays that share one film.
 
     The first row sets the pixel aspect. Where the focal length is 0, the sensor is 36 mm wide.
@@ -141,7 +136,7 @@ def settings_from_frustum(
     sensor_per_lens = np.where(flat, 36 / 50, span / frustum.near)
     lens = np.where(focal_length_mm > 0, focal_length_mm, 36 / sensor_per_lens)
     lens = np.maximum(lens, np.maximum(1, 1 / sensor_per_lens))  # neither may be under 1 mm
-    return Lens(
+    return CameraSettings(
         type=np.where(flat, "ORTHO", "PERSP"),
         lens=lens,
         ortho_scale=np.where(flat, span, 6.0),

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .arrays import Array, Values, matrix
-from .settings import Lens, without_scale
+from .settings import CameraSettings, without_scale
 
 
 class Stereo(NamedTuple):
@@ -17,16 +17,19 @@ class Stereo(NamedTuple):
     pivot: Values
 
 
-def stereo_eye(lens: Lens, pose: Array, stereo: Stereo, eye: Values) -> tuple[Lens, Array]:
+def stereo_eye(
+    lens: CameraSettings, pose: Array, stereo: Stereo, eye: Values
+) -> tuple[CameraSettings, Array]:
     """The lens and world_from_eye of each row's `eye`, which is "left" or "right"."""
     centered = stereo.pivot == "CENTER"
     is_pivot = stereo.pivot == np.where(eye == "left", "LEFT", "RIGHT")
     side = np.where(is_pivot, 0, np.where(eye == "left", -1, 1))
     offset = side * np.where(centered, 0.5, 1) * stereo.interocular_distance
 
-    # Blender divides by sensor_width whatever the sensor fit and the camera type are.
+    # Blender divides by sensor_width whatever the sensor fit is, and shifts all but panoramas.
     shift = -offset / stereo.convergence_distance * lens.lens / lens.sensor_width
-    lens = lens._replace(shift_x=lens.shift_x + shift * (stereo.convergence_mode == "OFFAXIS"))
+    is_shifted = (stereo.convergence_mode == "OFFAXIS") & (lens.type != "PANO")
+    lens = lens._replace(shift_x=lens.shift_x + shift * is_shifted)
 
     toe_in = np.arctan(stereo.interocular_distance / 2 / stereo.convergence_distance)
     angle = side * toe_in * (stereo.convergence_mode == "TOE")

@@ -17,6 +17,7 @@ class Verdict:
     within_rounding: bool = True  # whether float32 explains the differences in depth and pose
     render_error_px: float | None = None
     pictures: int = 0
+    unjudged: int = 0  # pictures whose lens calc_matrix_camera knows nothing of
 
     @property
     def error_px(self) -> float:
@@ -36,9 +37,12 @@ class Verdict:
             self.within_rounding and other.within_rounding,
             max(rendered, default=None),
             self.pictures + other.pictures,
+            self.unjudged + other.unjudged,
         )
 
     def headline(self) -> str:
+        if self.ok and self.unjudged and self.render_error_px is None:
+            return "The pose matches Blender. Only --render can judge this lens"
         if self.ok:
             return f"Matches Blender ({self.error_px:.1g} px)"
         if self.error_px <= self.tolerance_px:
@@ -50,6 +54,8 @@ class Verdict:
             f"calc_matrix_camera: worst entry off by {self.matrix_error:.1e}, which is "
             f"{self.matrix_error_px:.1e} px and {self.window_depth_error:.1e} in window depth"
         ]
+        if self.unjudged == self.pictures:
+            lines = ["calc_matrix_camera: knows nothing of this lens"]
         if self.render_error_px is not None:
             lines.append(
                 f"render: worst pixel of the Position pass off by {self.render_error_px:.1e} px"

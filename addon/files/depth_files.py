@@ -11,6 +11,7 @@ from ..core.camera import Camera, Shot
 from ..core.conventions import Convention
 from ..core.depth_kinds import KINDS, Encoding
 from ..core.errors import GlcamError, warn
+from ..core.pipeline import pixel_shape
 from .atomic import checksum, replacing
 from .images import file_type, write_image
 from .json_text import as_json
@@ -107,8 +108,8 @@ def _image_facts(camera: Camera) -> dict[str, Any]:
     direct3d = Convention("direct3d")
     to_corner = np.array([[0.5, 0, 0, 0.5], [0, -0.5, 0, 0.5], [0, 0, 1, 0], [0, 0, 0, 1]])
     view = camera.view(direct3d)
-    return {
-        "PixelAspectRatio": float(np.float32(camera.frustum.aspect * camera.height / camera.width)),
-        "worldToCamera": view.T,
-        "worldToNDC": (to_corner @ camera.projection(direct3d) @ view).T,
-    }
+    facts: dict[str, Any] = {"worldToCamera": view.T}
+    if camera.has_matrix:
+        facts["PixelAspectRatio"] = float(np.float32(pixel_shape(camera)))
+        facts["worldToNDC"] = (to_corner @ camera.projection(direct3d) @ view).T
+    return facts

@@ -1,6 +1,7 @@
 """Images in EXR, TIFF, PNG and NPY, through OpenImageIO and numpy."""
 
 import re
+import tempfile
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -57,6 +58,12 @@ def write_image(path: Path, kind: str, image: Array, facts: Mapping[str, Any]) -
     written = output.open(str(path), spec) and output.write_image(image)
     if not (output.close() and written):
         raise OSError(output.geterror())
+
+
+def image_bytes(kind: str, image: Array) -> bytes:
+    with tempfile.TemporaryDirectory(prefix="glcam-") as folder:
+        write_image(Path(folder, "image"), kind, image, {})
+        return Path(folder, "image").read_bytes()
 
 
 def read_image(path: Path) -> Array:

@@ -39,8 +39,9 @@ def numbered(pattern: Path) -> Path:
 def picture_path(
     pattern: Path, frame: int, eye: str = "", camera: str = "", is_sequence: bool = False
 ) -> Path:
-    """`pattern` with #### as the frame, then the camera's identifier (in a rig) and _L or _R."""
+    """`pattern` with #### as the frame, then the camera's identifier (in a rig) and the view."""
     stem = (numbered(pattern) if is_sequence else pattern).stem
     stem = FRAME_MARK.sub(lambda mark: f"{frame:0{len(mark[0]) + (frame < 0)}d}", stem)
-    tags = [tag for tag in (camera, eye[:1].upper()) if tag]
+    view = {"": "", "left": "L", "right": "R"}.get(eye)
+    tags = [tag for tag in (camera, identifiers([eye])[0] if view is None else view) if tag]
     return pattern.with_name("_".join([stem, *tags]) + pattern.suffix)

@@ -7,7 +7,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.camera import Camera
 from ..core.depth_kinds import row_bands
-from ..core.pipeline import pixel_centers, unproject
+from ..core.pipeline import pixel_centers, surface_points
 
 
 def write_points(path: Path, depth: Array, camera: Camera) -> None:
@@ -25,5 +25,5 @@ def write_points(path: Path, depth: Array, camera: Camera) -> None:
         for band in row_bands(*depth.shape):
             z = depth[band.start : band.stop]
             hit = np.isfinite(z)
-            points = unproject(camera, pixel_centers(camera.width, band)[hit], z[hit])
+            points = surface_points(camera, pixel_centers(camera.width, band)[hit], z[hit])
             file.write(points.astype("<f4").tobytes())

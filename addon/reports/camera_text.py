@@ -1,5 +1,7 @@
 """A camera laid out for a person. The command line and the panel show the same words."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ..core.arrays import Array, Values
@@ -7,8 +9,10 @@ from ..core.camera import Camera
 from ..core.clipping import Extent
 from ..core.conventions import Convention
 from ..core.frustum import PLANES, Frustum
+from ..core.lenses import MODELS
 from ..core.pipeline import Stages
-from ..core.settings import Film, Lens
+from ..core.settings import CameraSettings, Film
+from ..formats.document import lens_entry
 
 Rows = list[tuple[str, str]]
 
@@ -22,15 +26,19 @@ def number(value: float, digits: int = 7) -> str:
 def numbers(values: Values) -> str:
     if not np.isfinite(values).all():
         return "none"
-    return ", ".join(number(round(float(value), 7)) for value in values)
+    return ", ".join(
+        number(round(float(value), 7), max(7, len(f"{value:.0f}"))) for value in values
+    )
 
 
 def title(camera: Camera) -> str:
     return f"{camera.name}, frame {camera.frame}" + (f", {camera.eye} eye" if camera.eye else "")
 
 
-def settings_rows(lens: Lens, film: Film) -> Rows:
-    if lens.type == "ORTHO":
+def settings_rows(lens: CameraSettings, film: Film) -> Rows:
+    if lens.type in ("PANO", "CUSTOM"):
+        rows = [("Type", "Panoramic" if lens.type == "PANO" else "Custom")]
+    elif lens.type == "ORTHO":
         rows = [("Type", "Orthographic"), ("Scale", f"{lens.ortho_scale:g}")]
     else:
         rows = [
@@ -59,6 +67,12 @@ def frustum_rows(frustum: Frustum, digits: int = 7) -> Rows:
             ("FOV y", f"{frustum.fov_y_deg:.3f} deg"),
         ]
     return rows
+
+
+def lens_rows(camera: Camera, digits: int = 7) -> Rows:
+    """Of a curved lens."""
+    rows = [(name, number(value, digits)) for name, value in lens_entry(camera).items()]
+    return [("Model", MODELS[camera.lens.type].label), *rows]
 
 
 def gl_calls(frustum: Frustum) -> list[str]:
@@ -95,9 +109,15 @@ def section(heading: str, lines: list[str]) -> str:
     return "\n".join([heading, *(f"  {line}" for line in lines)])
 
 
-def describe(camera: Camera, lens: Lens, film: Film, convention: Convention) -> str:
-    sections = [
-        section(title(camera), table_lines(settings_rows(lens, film))),
+def describe(camera: Camera, lens: CameraSettings, film: Film, convention: Convention) -> str:
+    sections = [section(title(camera), table_lines(settings_rows(lens, film)))]
+    if not camera.has_matrix:
+        heading = "Lens (no matrix describes it; fx to cy are pixels from the top left corner)"
+        sections.append(section(heading, table_lines(lens_rows(camera))))
+        return "\n\n".join(
+            [*sections, section("View (rows)", matrix_lines(camera.view(convention)))]
+        )
+    sections += [
         section("Frustum", table_lines(frustum_rows(camera.frustum.clipped_for(convention)))),
         section("Convention", [convention.describe(), *convention.requirements()]),
         section(
@@ -123,6 +143,9 @@ def stage_rows(stages: Stages, convention: Convention) -> Rows:
 
 def why_clipped(stages: Stages, convention: Convention) -> str:
     x, y, z, w = stages.clip
+    if np.isnan(w) and np.isfinite(stages.eye).all() and not stages.inside:  # a curved lens
+        in_picture = (abs(stages.ndc[:2]) <= 1).all()
+        return "outside the clip range" if in_picture else "outside the lens's view"
     near, far = z < convention.ndc_min_depth * w, z > w
     if convention.reversed_z:
         near, far = far, near
@@ -142,7 +165,10 @@ def extent_rows(extent: Extent) -> Rows:
     ]
 
 
-def import_summary(what: str, names: list[str], poses: int, error_px: float) -> str:
+def import_summary(
+    what: str, names: list[str], poses: int, error_px: float, offset: Sequence[float]
+) -> str:
     made = repr(names[0]) if len(names) == 1 else f"{len(names)} cameras"
     keyed = f" with {poses} keyed frames" if poses > len(names) else ""
-    return f"Read {what} into {made}{keyed}; calc_matrix_camera is {error_px:.3g} px from it"
+    moved = f". Add {numbers(offset)} to get the input's coordinates" * any(offset)
+    return f"Read {what} into {made}{keyed}; Blender's camera is {error_px:.3g} px from it{moved}"

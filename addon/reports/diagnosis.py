@@ -7,7 +7,7 @@ from ..core.camera import Camera
 from ..core.conventions import Convention
 from ..core.pipeline import TOLERANCE_PX
 from ..core.projection_causes import Diagnosis, Finding, Picture, diagnose
-from ..core.settings import Film, Lens
+from ..core.settings import CameraSettings, Film
 from ..formats.readers import Given
 from .camera_text import number
 
@@ -139,7 +139,7 @@ class Report(NamedTuple):
 
 
 def explain(
-    given: Given, eyes: list[Camera], lens: Lens, film: Film, convention: Convention
+    given: Given, eyes: list[Camera], lens: CameraSettings, film: Film, convention: Convention
 ) -> Report:
     """Of the orders that the entries allow, and of two eyes, the one with less to explain wins."""
     readings = [

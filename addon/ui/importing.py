@@ -38,6 +38,10 @@ class GLCAM_OT_import_camera(JobOperator):
     separate: BoolProperty(
         name="Separate Cameras", description="A camera for each pose, not one animated camera"
     )
+    distortion: BoolProperty(
+        name="Lens Distortion", description="Make a camera that renders the lens itself, in Cycles"
+    )
+    recenter: BoolProperty(name="Recenter", description="Move far-off poses to the origin")
     resolution: IntVectorProperty(
         name="Image Size", description="For an input that has none; 0 leaves it open", size=2, min=0
     )
@@ -80,6 +84,8 @@ class GLCAM_OT_import_camera(JobOperator):
             "near",
             "far",
             "separate",
+            "distortion",
+            "recenter",
         ):
             self.layout.prop(self, name)
 
@@ -91,11 +97,14 @@ class GLCAM_OT_import_camera(JobOperator):
             self.far or None,
             None if self.convention == "AUTO" else self.convention,
             self.reversed_z,
+            self.distortion,
         )
         source = _clipboard(context) if self.from_clipboard else real_path(self.filepath)
         what, shot = read_cameras(source, hints)
-        result = yield from add_cameras(context.scene, shot, self.separate)
-        return import_summary(what, [ob.name for ob in result.objects], len(shot), result.error_px)
+        result = yield from add_cameras(context.scene, shot, self.separate, self.recenter)
+        return import_summary(
+            what, [ob.name for ob in result.objects], len(shot), result.error_px, result.offset
+        )
 
 
 class GLCAM_OT_compare_clipboard(bpy.types.Operator):

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 from bpy.types import Context
 
 from ..blender.scene.matrix_check import check_matrices
-from ..blender.scene.read import MONO, Samples, read_live
+from ..blender.scene.read import Samples, active_camera, evaluated_views, read_now
 from .properties import chosen_convention, settings_of
 
 T = TypeVar("T")
@@ -19,11 +19,13 @@ class Live:
         graph = context.view_layer.depsgraph
         self.lens, self.film = samples.settings(0)
         self.convention = chosen_convention(settings_of(context))
-        self.eyes = [samples.first_camera(eye) for eye in samples.eyes]
+        self.eyes = [samples.camera(row) for row in range(len(samples))]
         self.camera = self.eyes[0]
-        self.projection = self.camera.projection(self.convention)
-        center = self.camera if samples.eyes is MONO else samples.first_camera("")
-        evaluated = context.scene.camera.evaluated_get(graph)
+        self.projection = (
+            self.camera.projection(self.convention) if self.camera.has_matrix else None
+        )
+        center = samples.camera(0, is_centered=True) if samples.is_stereo else self.camera
+        evaluated = evaluated_views(context.scene, context.scene.camera, graph)[0]
         self.verdict = check_matrices(center, evaluated, graph, self.film)
 
 
@@ -39,6 +41,6 @@ def remember(topic: str, key: Any, compute: Callable[[], T]) -> T:
 
 def live(context: Context) -> Live:
     """Raises GlcamError with the words of the command line. Evaluates and changes nothing."""
-    samples = read_live(context.scene, context.view_layer.depsgraph)
-    key = samples.raw(slice(0, 1)), samples.eyes, chosen_convention(settings_of(context))
+    samples = read_now(context.scene, active_camera(context.scene), context.view_layer.depsgraph)
+    key = samples.raw(slice(0, len(samples))), chosen_convention(settings_of(context))
     return remember("camera", key, lambda: Live(samples, context))

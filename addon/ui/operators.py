@@ -50,7 +50,7 @@ def _export_options(settings: Settings, format: str) -> Options:
 
 def _exported(context: Context, format: str) -> Choice:
     settings = settings_of(context)
-    has_objects = settings.export_selected and writers.FORMATS[format].any_convention
+    has_objects = settings.export_selected and writers.FORMATS[format].holds_objects
     selected = context.view_layer.objects.selected if has_objects else ()
     return replace(chosen_pictures(settings), objects=[ob.name for ob in selected])
 
@@ -150,7 +150,9 @@ class GLCAM_OT_copy(JobOperator):
         else:
             context.view_layer.update()
             now = live(context)
-            matrix = now.camera.view(now.convention) if self.what == "VIEW" else now.projection
+            matrix = (now.camera.view if self.what == "VIEW" else now.camera.projection)(
+                now.convention
+            )
             rows = "[" + ",\n ".join(map(str, matrix.tolist())) + "]"
             text = camera_text.gl_calls(now.camera.frustum)[0] if self.what == "CALL" else rows
         context.window_manager.clipboard = text

@@ -5,6 +5,7 @@ import numpy as np
 from bpy.types import Context, UILayout
 
 from ..blender.scene.blendfile import blocked_script_warning
+from ..blender.scene.read import why_not_drawn
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
 from ..core.pipeline import Stages, project
@@ -68,7 +69,13 @@ class GLCAM_PT_main(SidebarPanel):
             CameraPanel.now = None
             draw_text(layout.box(), sentence(str(error)), room(context) - 10, "ERROR")
         else:
-            if now.verdict.ok:
+            if cause := why_not_drawn(context.scene, now.camera):
+                draw_text(layout.box(), sentence(cause), room(context) - 10, "ERROR")
+            elif now.verdict.unjudged:
+                draw_text(
+                    layout, "Only Verify By Render can judge this lens", room(context), "INFO"
+                )
+            elif now.verdict.ok:
                 layout.label(text="Matches Blender", icon="CHECKMARK")
             else:
                 draw_text(layout.box(), now.verdict.headline(), room(context) - 10, "ERROR")
@@ -76,8 +83,11 @@ class GLCAM_PT_main(SidebarPanel):
                 hint = "Disabled in viewports, so the pose here may lag. Files get the render's"
                 draw_text(layout, hint, room(context), "INFO")
             title = "Projection" + (f" ({now.camera.eye} eye)" if now.camera.eye else "")
-            draw_heading(layout, title, "PROJECTION")
-            draw_numbers(layout, now.projection, room(context))
+            if now.projection is None:
+                draw_rows(layout.box(), camera_text.lens_rows(now.camera, 5), 0.3)
+            else:
+                draw_heading(layout, title, "PROJECTION")
+                draw_numbers(layout, now.projection, room(context))
         form = self.form()
         form.prop(settings, "convention")
         switches = form.column(align=True)
@@ -95,6 +105,10 @@ class GLCAM_PT_matrices(CameraPanel):
         slices = row.row(align=True)
         slices.active = settings.show_frustum
         slices.prop(settings, "slices")
+        if not camera.has_matrix:
+            draw_heading(layout, "View", "VIEW")
+            draw_numbers(layout, camera.view(now.convention), room(context))
+            return
         lens, frustum, K = remember(
             "matrices",
             now,
@@ -135,7 +149,7 @@ class GLCAM_PT_export(CameraPanel):
         form, format = self.form(), FORMATS[settings.format]
         form.prop(settings, "format")
         draw_pictures(form, settings)
-        if format.any_convention:
+        if format.holds_objects:
             form.prop(settings, "export_selected")
         if settings.format == "nerf":
             form.prop(settings, "link_depth")
@@ -175,6 +189,10 @@ class GLCAM_PT_depth(CameraPanel):
 
 class GLCAM_PT_precision(CameraPanel):
     bl_label = "Precision"
+
+    @classmethod
+    def poll(cls, context: Context) -> bool:
+        return CameraPanel.now is not None and CameraPanel.now.camera.has_matrix
 
     def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         frustum, gap = now.camera.frustum, settings.fighting_gap

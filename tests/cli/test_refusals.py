@@ -12,7 +12,6 @@ FAULTS = {
     "no camera": (lambda s: bpy.data.objects.remove(s.camera), "has no camera"),
     "none active": (lambda s: assign(s, camera=None), "choose from 'Camera'"),
     "an empty": (lambda s: assign(s, camera=add_object(s, "Empty")), "which is no camera"),
-    "panoramic": (lambda s: configure(s, type="PANO"), "panoramic"),
     "clip": (lambda s: configure(s, clip_start=5, clip_end=5), "clip end"),
     "zero scale": (lambda s: assign(s.camera, scale=(1, 0, 1)), "zero scale"),
     "flat parent": (
@@ -23,10 +22,6 @@ FAULTS = {
     ),
     "ortho scale": (lambda s: configure(s, type="ORTHO", ortho_scale=0), "orthographic scale 0"),
     "no pixels": (lambda s: configure(s, resolution_x=4, resolution_percentage=1), "no pixels"),
-    "multi-view": (
-        lambda s: configure(s, use_multiview=True, views_format="MULTIVIEW"),
-        "Multi-View",
-    ),
 }
 if bpy.app.version >= (4, 5):
     FAULTS["custom"] = (lambda s: configure(s, type="CUSTOM"), "custom lens")

@@ -25,7 +25,8 @@ def split(words):
 def test_functions_keep_their_arguments_and_defaults(name, released):
     (ordered, keywords), now = split(released), interface.signature(name)
     for old, new in zip(ordered, now[: len(ordered)], strict=True):
-        assert old in (new, new.partition("=")[0])
+        name, _, default = old.partition("=")
+        assert new == old or (default in ("", "<factory>") and new.startswith(f"{name}="))
     assert set(keywords) <= set(now)
     assert [word for word in now if "=" not in word and word not in (*released, "*")] == []
 

@@ -66,3 +66,9 @@ def test_a_version_1_sequence_resumes(cli):
     result = cli(*depth, "--json").json
     assert (result["skipped"], result["files"]) == (["z/1.npy"], ["z/2.npy"])
     assert np.array_equal(np.load("z/1.npy"), np.load("z/2.npy"))
+
+
+def test_version_2_documents():
+    camera = read_cameras(STORED / "camera-2.json", Hints()).shot[0]
+    assert camera.lens.type == "fisheye_equidistant"
+    assert camera.rays((4, 2)) == pytest.approx((1, 0, 0), abs=1e-6)

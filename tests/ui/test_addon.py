@@ -118,7 +118,7 @@ def test_operators_do_the_work_and_leave_the_scene(scene, settings):
 
 
 def test_a_refusal_has_the_words_of_the_command_line(scene, settings, cli):
-    configure(scene, type="PANO")
+    configure(scene, clip_end=0.1)
     with pytest.raises(RuntimeError) as refusal:
         bpy.ops.glcam.verify()
     assert cli("verify").err.removeprefix("glcam: c").strip() in str(refusal.value)

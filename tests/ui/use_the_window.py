@@ -148,7 +148,7 @@ def script():
 
     camera.type = "PANO"
     yield from screenshot("8-panoramic")
-    assert any("is panoramic" in text for text in texts), texts
+    assert any("switch to Cycles" in text for text in texts), texts
     bpy.data.objects.remove(scene.camera)
     yield from screenshot("9-no-camera")
     assert any("has no camera" in text for text in texts), texts

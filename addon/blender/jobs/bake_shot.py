@@ -8,9 +8,10 @@ import bpy
 from bpy.types import Scene
 
 from ...core.camera import Shot
+from ...core.errors import warn
 from ...core.progress import Job
 from ...files.names import picture_path
-from ..scene.read import Samples
+from ..scene.read import Samples, why_not_drawn
 from ..scene.sampling import sample_frames
 from ..scene.shutter import warn_of_shutter
 from ..scene.stage import Choice, staged
@@ -18,8 +19,11 @@ from ..scene.stage import Choice, staged
 
 def bake(scene: Scene, choice: Choice) -> Job[Shot]:
     samples = yield from sample(scene, choice)
+    shot = samples.shot()
+    if cause := why_not_drawn(scene, shot.cameras):
+        warn(cause)
     folder = Path(scene.render.frame_path(frame=1)).parent
-    return replace(samples.shot(), image_name=partial(_image_name, scene), image_folder=folder)
+    return replace(shot, image_name=partial(_image_name, scene), image_folder=folder)
 
 
 def sample(scene: Scene, choice: Choice) -> Job[Samples]:

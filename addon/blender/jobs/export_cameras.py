@@ -9,6 +9,7 @@ from ...core.camera import Shot
 from ...core.progress import Job
 from ...formats import writers
 from ...formats.writers.options import Options
+from ..compat import load_openimageio
 from ..scene.stage import Choice
 from ..scene.used_files import protection
 from .bake_shot import bake
@@ -23,6 +24,8 @@ def export_cameras(
         protected.check(path)
     name = format or writers.format_for(path)
     writers.find_format(name, options)  # refuse now, not after the bake
+    if name == "stmap":
+        load_openimageio()
     shot = yield from bake(scene, choice)
     writers.save(shot, path, name, options, protected)
     return shot

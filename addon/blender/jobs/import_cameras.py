@@ -1,190 +1,177 @@
-"""Making Blender cameras from camera values, and checking what Blender made of them."""
+"""Adding cameras to a scene, and checking what Blender makes of them."""
 
+import os
 from dataclasses import replace
-from typing import NamedTuple, cast
+from pathlib import Path
+from typing import NamedTuple
 
-import bpy
 import numpy as np
-from bpy.types import EnumProperty, FloatProperty, IntProperty, Object, Scene, ViewLayer, bpy_struct
+from bpy.types import Object, Scene
 
-from ...core.arrays import Array, transform, vector
+from ...core.agreement import lens_error_px, pose_errors_px
+from ...core.arrays import Array
 from ...core.camera import Camera, Shot
-from ...core.errors import GlcamError, warn
+from ...core.errors import GlcamError, collect_warnings, warn
 from ...core.frames import LAST_FRAME
+from ...core.lenses import PINHOLES
 from ...core.pipeline import TOLERANCE_PX, shear_px
 from ...core.progress import Job, Progress
-from ...core.rotation import nearest_rotation, quaternions_from_matrices
-from ...core.settings import Film, settings_from_frustum, without_scale
-from ..compat import evaluated_layer, rna
+from ...core.rotation import nearest_rotation
+from ...core.settings import without_scale
+from ...core.verdict import finite_error
+from ..compat import uses_cycles
 from ..scene.changes import Changes
-from ..scene.curves import animation_of, keyed_curves
 from ..scene.matrix_check import check_matrices
-from ..scene.read import read_film
+from ..scene.new_cameras import Builder, in_front
+from ..scene.read import camera_data, read_film
+from ..scene.sampling import sample_frames
 from ..scene.stage import Choice, staged
 
-SMALLEST_CLIP = 1e-6
-LINEAR = 1  # a keyframe's interpolation, as foreach_set takes it
+OFFSET = "glcam_offset"  # a custom property of the scene
+
+Groups = list[list[int]]  # the rows of each new object
 
 
 class Imported(NamedTuple):
     objects: list[Object]
-    error_px: float  # the worst difference of calc_matrix_camera from the input
+    error_px: float  # the worst difference from the input, in lens or pose, at any frame
+    offset: tuple[float, ...] = (0.0, 0.0, 0.0)  # add it to get the input's coordinates back
 
     @property
     def ok(self) -> bool:
         return self.error_px <= TOLERANCE_PX
 
 
-def add_cameras(scene: Scene, shot: Shot, separate: bool = False) -> Job[Imported]:
+def add_cameras(
+    scene: Scene, shot: Shot, separate: bool = False, recenter: bool = False
+) -> Job[Imported]:
     """Add the cameras, make the first active, and set the image size. A failure undoes it all."""
     if scene.library:
         raise GlcamError(f"scene {scene.name!r} is linked, so it takes no camera; use a local one")
     if np.abs(shot.cameras.frame).max() > LAST_FRAME:
         raise GlcamError(f"Blender has no frames beyond {LAST_FRAME:,}; renumber them")
-    shot = replace(shot, cameras=_in_front(shot.cameras))
-    cameras, first = shot.cameras, shot[0]
-    lens, film = settings_from_frustum(
-        cameras.frustum, first.width, first.height, cameras.focal_length_mm
-    )
-    pose = _pose(cameras)
-    groups = [[row] for row in range(len(shot))] if separate else list(shot.track_rows.values())
+    offset = _offset(scene, shot.cameras) if recenter else np.zeros(3)
+    poses = shot.cameras.world_from_eye.copy()
+    poses[:, :3, 3] -= offset
+    cameras = in_front(replace(shot.cameras, world_from_eye=poses)).as_rows()
+    tracks = [[row] for row in range(len(shot))] if separate else list(shot.track_rows.values())
+    has_cuts = any(marker.camera for marker in scene.timeline_markers)
 
-    limited: list[str] = []
     with Changes() as changes:
-        wanted = {key: np.array([getattr(film, key)]) for key in Film._fields[:6]}
-        held = _within_limits(bpy.types.RenderSettings, wanted, limited)
-        changes.set(scene.render, **{key: values.item() for key, values in held.items()})
-        data = _within_limits(bpy.types.Camera, lens._asdict(), limited)
-        objects: list[Object] = []
-        for rows in groups:
-            name = _name(cameras[np.array(rows)])
-            block = changes.adopt(bpy.data.cameras, bpy.data.cameras.new(name))
-            ob = changes.adopt(bpy.data.objects, bpy.data.objects.new(name, block))
-            scene.collection.objects.link(ob)
-            ob.rotation_mode = "QUATERNION"
-            turns = quaternions_from_matrices(pose["rotation_quaternion"][rows])
-            for owner, values in ((block, data), (ob, pose)):
-                for key, column in values.items():
-                    picked = turns if key == "rotation_quaternion" else column[rows]
-                    _assign(owner, key, picked, cameras.frame[rows], changes)
-            for key, column in _focus(cameras[np.array(rows)]).items():
-                _assign(block.dof, key, column, cameras.frame[rows], changes)
-            objects.append(ob)
+        builder = Builder(scene, changes)
+        builder.set_film(cameras[0])
+        objects, groups = _build(builder, cameras, tracks)
         changes.set(scene, camera=objects[0])
-        error = yield from _check(scene, cameras, objects, groups)
-        if max(map(len, groups)) > 1:
+        for ob, rows in zip(objects, groups):
+            if len(rows) == 1 and (photo := _photo(shot, rows[0])):
+                builder.show_photo(camera_data(ob), photo)
+        is_switched = not (cameras.has_matrix or uses_cycles(scene))
+        if is_switched:
+            changes.set(scene.render, engine="CYCLES")
+        errors = yield from _check(scene, cameras, objects, groups)
+        if max(map(len, tracks)) > 1:
             changes.keep(scene, "frame_start", "frame_end")
             scene.frame_start, scene.frame_end = int(cameras.frame.min()), int(cameras.frame.max())
         changes.pop_all()
 
-    _warn_of_differences(scene, cameras, limited, error)
-    return Imported(objects, error)
+    if recenter:
+        scene[OFFSET] = offset.tolist()
+    if is_switched:
+        warn("only Cycles renders this lens, so the scene now uses it; for EEVEE, export an stmap")
+    if has_cuts:
+        warn("the scene's markers cut to other cameras, which overrules the imported one")
+    _warn_of_differences(scene, cameras, builder.limited, errors)
+    return Imported(objects, finite_error(max(errors)), tuple(offset.tolist()))
 
 
-def _name(cameras: Camera) -> str:
-    """Text that Blender can store. A camera that stands for many images has no name of its own."""
-    name = str(cameras.name[0]) if (cameras.name == cameras.name[0]).all() else "Camera"
-    name += f" {cameras.eye[0]}" if cameras.eye[0] else ""
-    return name.encode(errors="replace").decode().replace("\0", "")
+def _offset(scene: Scene, cameras: Camera) -> Array:
+    """Whole units, so that it is easy to type elsewhere. A second import keeps to the first's."""
+    if scene.get(OFFSET) is not None:
+        return np.array(scene[OFFSET], float)
+    return cameras.world_from_eye[:, :3, 3].mean(axis=0).round() + 0.0
 
 
-def _in_front(cameras: Camera) -> Camera:
-    """glOrtho may start at or behind the eye. Backing the camera off gives the same picture."""
-    frustum = cameras.frustum
-    back = np.where(frustum.orthographic & (frustum.near < SMALLEST_CLIP), 0.1 - frustum.near, 0)
-    if not back.any():
-        return cameras
-    warn(f"Blender's clip start must be above 0, so the camera moved back by {back.max():g} (0 px)")
-    poses = cameras.world_from_eye.copy()
-    poses[:, :, 3] = transform(poses, vector(0, 0, back))
-    moved = frustum.with_clip(frustum.near + back, frustum.far + back)
-    return replace(cameras, frustum=moved, world_from_eye=poses)
+def _build(builder: Builder, cameras: Camera, tracks: Groups) -> tuple[list[Object], Groups]:
+    """One object cannot change its lens model, so such a track becomes several, with cuts."""
+    kinds = np.where(np.isin(cameras.lens.type, PINHOLES), "", cameras.lens.type)
+    made: list[tuple[list[int], Object]] = []
+    for kind in dict.fromkeys(kinds.tolist()):
+        is_ours = kinds == kind
+        groups = [rows for track in tracks if (rows := [row for row in track if is_ours[row]])]
+        renumbered = np.cumsum(is_ours) - 1
+        own = [renumbered[rows].tolist() for rows in groups]
+        made += zip(groups, builder.add(cameras[is_ours], own, cameras[0]))
+    made.sort(key=lambda pair: pair[0][0])
+    if len(set(kinds[tracks[0]])) > 1:
+        markers, object_of = (
+            builder.scene.timeline_markers,
+            {r: ob for rows, ob in made for r in rows},
+        )
+        for before, row in zip([None, *tracks[0]], tracks[0]):
+            if before is None or kinds[before] != kinds[row]:
+                marker = markers.new(object_of[row].name, frame=int(cameras.frame[row]))
+                builder.changes.adopt(markers, marker).camera = object_of[row]
+    return [ob for _, ob in made], [rows for rows, _ in made]
 
 
-def _pose(cameras: Camera) -> dict[str, Array]:
-    """Location, scale, and rotation still as matrices, since each track keeps its own signs."""
-    axes = without_scale(cameras.world_from_eye)[:, :3, :3]
-    scale, nearest = vector(np.sign(np.linalg.det(axes)), 1, 1), nearest_rotation(axes)
-    if (cost := shear_px(cameras, axes, nearest).max()) > TOLERANCE_PX:
-        warn(f"a pose is sheared, which one object cannot be; pixels move by up to {cost:.3g} px")
-    location = cameras.world_from_eye[:, :3, 3]
-    return {"location": location, "scale": scale, "rotation_quaternion": nearest * scale[:, None]}
+def _photo(shot: Shot, row: int) -> Path | None:
+    name = str(shot.cameras.image[row])
+    if not (name and shot.image_folder):
+        return None
+    paths = (shot.image_folder / (name + suffix) for suffix in ("", ".png", ".jpg", ".JPG"))
+    return next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113 (any name)
 
 
-def _focus(cameras: Camera) -> dict[str, Array]:
-    is_on = np.isfinite(cameras.f_stop + cameras.focus_distance)
-    if not is_on.any():
-        return {}
-    values = {"focus_distance": cameras.focus_distance, "aperture_fstop": cameras.f_stop}
-    return {"use_dof": is_on, **{k: np.where(is_on, v, v[is_on][0]) for k, v in values.items()}}
+class Errors(NamedTuple):
+    lens: float = 0.0
+    direction: float = 0.0
+    position: float = 0.0
 
 
-def _within_limits(
-    kind: type[bpy_struct], wanted: dict[str, Array], limited: list[str]
-) -> dict[str, Array]:
-    held = dict(wanted)
-    for key, values in wanted.items():
-        limits = kind.bl_rna.properties[key]
-        if isinstance(limits, IntProperty | FloatProperty):
-            held[key] = np.clip(values, limits.hard_min, limits.hard_max).astype(values.dtype)
-            if (past := ~np.isclose(held[key], values, rtol=1e-6, atol=0)).any():
-                value, limit = values[past][0], held[key][past][0]
-                limited.append(f"{key} {value:.6g} is past Blender's limit of {limit:.6g}")
-    return held
+def _check(scene: Scene, cameras: Camera, objects: list[Object], groups: Groups) -> Job[Errors]:
+    """Read the new cameras back as `export` would, at each of their frames."""
+    still = [(ob, rows[0]) for ob, rows in zip(objects, groups) if len(rows) == 1]
+    batches = [([ob], rows) for ob, rows in zip(objects, groups) if len(rows) > 1]
+    batches += [([ob for ob, _ in still], [row for _, row in still])] * bool(still)
+    errors = [Errors()]
+
+    with Changes() as changes, collect_warnings([]):  # how they were read is of no interest
+        changes.set(scene.render, use_multiview=False)
+        for done, (named, rows) in enumerate(batches):
+            yield Progress("Checking", done, len(batches))
+            is_moving = len(named) < len(rows)
+            wanted = cameras[np.array(sorted(rows, key=lambda row: cameras.frame[row] * is_moving))]
+            if is_moving and len(set(wanted.frame.tolist())) < len(rows):
+                raise GlcamError("a camera has two poses on one frame; import it with --separate")
+            with staged(scene, Choice(named, frames=wanted.frame if is_moving else None)) as stage:
+                got = (yield from sample_frames(stage)).cameras()
+                yield from stage.go(stage.frames[0])
+                stage.evaluate(
+                    named[0],
+                    lambda ob, graph, first=wanted[0]: errors.append(  # type: ignore[misc]
+                        Errors(check_matrices(first, ob, graph, read_film(scene)).error_px)
+                    ),
+                )
+            errors.append(Errors(lens_error_px(wanted, got), *pose_errors_px(wanted, got)))
+    return Errors(*np.max(errors, axis=0).tolist())
 
 
-def _assign(owner: bpy_struct, key: str, values: Array, frames: Array, changes: Changes) -> None:
-    """Set a property, with a key on each frame if it changes."""
-    setattr(owner, key, values[0].tolist())
-    if values.dtype.kind == "U":
-        items = cast(EnumProperty, rna(owner).properties[key]).enum_items
-        values = np.array([items[value].value for value in values.tolist()])
-    values = values.astype(np.float32).reshape(len(values), -1)
-    if (values == values[0]).all():
-        return
-    block = owner.id_data
-    had_action = animation_of(block) is not None
-    owner.keyframe_insert(key, frame=int(frames[0]))  # makes the action, in any version's layout
-    if not had_action and (animation := animation_of(block)) and animation.action.users == 1:
-        changes.adopt(bpy.data.actions, animation.action)
-    for curve in keyed_curves(block):
-        if curve.data_path == owner.path_from_id(key):
-            points = curve.keyframe_points
-            points.add(len(frames) - 1)
-            points.foreach_set(
-                "co", vector(frames, values[:, curve.array_index]).astype("f4").ravel()
-            )
-            if rna(owner).properties[key].type == "FLOAT":
-                points.foreach_set("interpolation", [LINEAR] * len(frames))
-            curve.update()
-
-
-def _check(
-    scene: Scene, cameras: Camera, objects: list[Object], groups: list[list[int]]
-) -> Job[float]:
-    film, worst, done = read_film(scene), 0.0, 0
-
-    def error_px(row: int, ob: Object, layer: ViewLayer) -> float:
-        graph = evaluated_layer(layer)
-        return check_matrices(cameras[row], ob.evaluated_get(graph), graph, film).error_px
-
-    with staged(scene, Choice(camera=objects[0].name)) as stage:
-        for ob, rows in zip(objects, groups):
-            for row in rows:
-                if len(rows) > 1:
-                    yield from stage.go(int(cameras.frame[row]))
-                worst, done = max(worst, error_px(row, ob, stage.layer)), done + 1
-                yield Progress("Checking", done, len(cameras.frame))
-    return worst
-
-
-def _warn_of_differences(scene: Scene, cameras: Camera, limited: list[str], error: float) -> None:
-    cost = f"; pixels move by up to {error:.3g} px"
+def _warn_of_differences(scene: Scene, cameras: Camera, limited: list[str], errors: Errors) -> None:
+    cost = f"; pixels move by up to {max(errors):.3g} px"
     for message in limited:
         warn(message + cost)
-    if error > TOLERANCE_PX and np.ptp(cameras.frustum.aspect) > 0:
+    is_resized = np.ptp(cameras.width) or np.ptp(cameras.height)
+    is_reshaped = np.ptp(
+        cameras.frustum.aspect if cameras.has_matrix else cameras.width / cameras.height
+    )
+    if errors.lens > TOLERANCE_PX and is_reshaped:
         warn("the cameras differ in image shape or in fx / fy, and a scene has only one" + cost)
-    elif np.ptp(cameras.width) or np.ptp(cameras.height):
+    elif is_resized:
         warn("the cameras differ in image size; the scene has that of the first")
-    if any(marker.camera for marker in scene.timeline_markers):
-        warn("the scene's markers cut to other cameras, which overrules the imported one")
+    if max(errors) > TOLERANCE_PX and scene.render.frame_map_old != scene.render.frame_map_new:
+        warn("the scene remaps time, so the poses land on other frames; turn Time Stretching off")
+    elif errors.position > TOLERANCE_PX:
+        warn(f"the poses are too far from the origin for Blender's float32{cost}; use --recenter")
+    axes = without_scale(cameras.world_from_eye)[:, :3, :3]
+    if (shear := shear_px(cameras, axes, nearest_rotation(axes)).max()) > TOLERANCE_PX:
+        warn(f"a pose is sheared, which one object cannot be; pixels move by up to {shear:.3g} px")

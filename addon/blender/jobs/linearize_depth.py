@@ -76,7 +76,7 @@ def linearize(
         and (shot[0].width, shot[0].height) == (width, height)
         and shot[0].frustum.orthographic == frustum.orthographic
     )
-    camera = replace(shot[0], frustum=frustum) if shot and known else Camera(frustum, width, height)
+    camera = replace(shot[0], lens=frustum) if shot and known else Camera(frustum, width, height)
     shot = replace(shot or Shot(camera), cameras=camera)
     document = as_document(shot, convention)
     if not known:

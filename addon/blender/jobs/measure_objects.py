@@ -10,7 +10,7 @@ from ...core.progress import Job, Progress
 from ..scene.blendfile import find_named
 from ..scene.dependencies import rendered_objects
 from ..scene.meshes import in_batches, world_meshes
-from ..scene.read import Samples, read_film
+from ..scene.read import read_now
 from ..scene.stage import Choice, staged
 
 
@@ -22,9 +22,7 @@ def measure(
     results: list[tuple[Camera, Extent | None]] = []
 
     def look(evaluated: Object, depsgraph: Depsgraph) -> None:
-        samples = Samples(scene)
-        samples.add(scene.frame_current, evaluated, read_film(scene))
-        cameras = list(samples.shot())
+        cameras = list(read_now(scene, evaluated, depsgraph).shot())
         extents = [
             [visible_extent(camera, *batch, convention) for camera in cameras]
             for batch in in_batches(world_meshes(depsgraph, target))

@@ -23,7 +23,7 @@ from ...files.resume import is_finished, recorded_pictures
 from ...formats.document import as_document
 from ..render.engines import ALPHA_THRESHOLD, find_engine
 from ..render.renderer import Renderer, scene_renderer
-from ..scene.read import read_film, rendered_eyes
+from ..scene.read import Samples, read_film, rendered_eyes, why_not_drawn
 from ..scene.shutter import warn_of_shutter
 from ..scene.stage import Choice, Stage, staged
 from ..scene.used_files import protection, scene_version
@@ -90,6 +90,11 @@ def render_depth(scene: Scene, choice: Choice, request: DepthRequest) -> Job[Dep
         if not plan:
             return DepthResult([], skipped, encoding.range, None)
 
+        yield from stage.go(next(iter(plan))[0])
+        for camera in stage.sample(stage.cameras()[0], Samples(scene)).shot():
+            encoding.check(camera)  # before the work
+            if cause := why_not_drawn(scene, camera):
+                warn(cause)
         yield from warn_of_shutter(stage)
         renderer = scene_renderer(stage, request.engine, request.alpha_threshold)
         about = {"engine": request.engine, "settings": settings, "as_saved": choice.is_as_saved}
@@ -169,6 +174,8 @@ def _plan(stage: Stage, choice: Choice, request: DepthRequest) -> dict[Picture, 
                     picture_path(request.output, *naming),
                     request.points and picture_path(request.points, *naming),
                 )
+    if len({files.image for files in plan.values()}) < len(plan):
+        raise GlcamError("two views would get the same file name; rename one of them")
     for number, files in enumerate(plan.values()):
         for path in files.paths:
             if number == 0 or path.exists():

@@ -1,11 +1,9 @@
 """Checking our matrices against two referees: `calc_matrix_camera`, and a real render."""
 
-from functools import partial
-
 import numpy as np
 from bpy.types import Depsgraph, Object, Scene
 
-from ...core.camera import Camera
+from ...core.camera import Shot
 from ...core.errors import GlcamError, warn
 from ...core.pipeline import TOLERANCE_PX
 from ...core.progress import Job, Progress
@@ -13,7 +11,7 @@ from ...core.verdict import Verdict
 from ..render.referee import Likeness, RenderReferee
 from ..scene.changes import Changes
 from ..scene.matrix_check import check_matrices
-from ..scene.read import MONO, Samples, read_film
+from ..scene.read import Samples, evaluated_views, read_film, why_not_drawn
 from ..scene.sampling import sample_frames
 from ..scene.shutter import warn_of_shutter
 from ..scene.stage import Choice, staged
@@ -29,29 +27,36 @@ def read_and_verify(
 
     likenesses: list[Likeness] = []
 
-    def compare(camera: Camera, evaluated: Object, graph: Depsgraph) -> None:
+    def compare(evaluated: Object, graph: Depsgraph) -> None:
         nonlocal verdict
-        verdict = verdict.worst(check_matrices(camera, evaluated, graph, read_film(scene)))
-        if render:
-            likenesses.append(Likeness.of(evaluated, read_film(scene)))
+        film = read_film(scene)
+        for eye, view in enumerate(evaluated_views(scene, evaluated, graph)):
+            center = next(centers)
+            if eye == 0 or not samples.is_stereo:
+                verdict = verdict.worst(check_matrices(center, view, graph, film))
+            if render:
+                likenesses.append(Likeness.of(view, film, samples.is_stereo))
 
     with staged(scene, choice) as stage:
         samples = yield from sample_frames(stage)
         yield from warn_of_shutter(stage)
-        centers, row = samples.cameras(MONO), 0
-        if samples.eyes is not MONO and not render:
-            warn("calc_matrix_camera knows nothing of stereo; --render also checks the two eyes")
+        centers = iter(Shot(samples.cameras(is_centered=True)))
         for done, frame in enumerate(stage.frames):
             yield Progress("Verifying", done, len(stage.frames))
             yield from stage.go(frame)
             for ob in stage.cameras():
-                stage.evaluate(ob, partial(compare, centers[row]))
-                row += 1
+                stage.evaluate(ob, compare)
+    shot = samples.shot()
+    if cause := why_not_drawn(scene, shot.cameras):
+        warn(cause)
+    if samples.is_stereo and not render:
+        warn("calc_matrix_camera knows nothing of stereo; --render also checks the two eyes")
+    if verdict.unjudged and not render:
+        warn("calc_matrix_camera cannot judge a lens without a matrix; only --render can")
     if render:
         with Changes() as changes:
-            referee, shot = RenderReferee(changes), samples.shot()
+            referee = RenderReferee(changes)
             for row, camera in enumerate(shot):
                 yield Progress("Rendering", row, len(shot))
-                likeness = likenesses[row // len(samples.eyes)]
-                verdict = verdict.worst(referee.check(likeness, camera))
+                verdict = verdict.worst(referee.check(likenesses[row], camera))
     return samples, verdict

@@ -8,19 +8,23 @@ from bpy.types import ID, Object, bpy_struct
 from bpy.types import Camera as CameraData
 from mathutils import Matrix
 
-from ...core.arrays import Array
+from ...core.arrays import FLOAT32_EPSILON, Array, transform
 from ...core.camera import Camera
 from ...core.depth_kinds import row_bands
-from ...core.pipeline import pixel_centers, project, unproject
+from ...core.pipeline import offsets_px, pixel_centers, project, unproject
 from ...core.settings import Film
 from ...core.verdict import Verdict, finite_error
 from ..compat import rna
 from ..scene.changes import Changes
+from ..scene.curved_cameras import settings_owner
 from ..scene.handlers import FRAME, OPENING, suspend_handlers
 from ..scene.read import camera_data
 from ..scene.stage import Choice, Stage
 from .renderer import Renderer, usable_engine
 
+Shape = tuple[list[list[float]], list[tuple[int, int]], list[tuple[int, int, int, int]]]
+
+BESIDE = np.array([(1, 1), (1, -1), (-1, 1), (-1, -1)]) * 0.1
 WHOLE = {name: value for name, value in Film._field_defaults.items() if "border" in name}
 STRIP_ROWS = 4.5  # half a row, so that rounding cannot matter
 
@@ -33,12 +37,21 @@ class Likeness(NamedTuple):
     stereo: dict[str, Any]
     matrix_world: Matrix
     film: Film
+    is_stereo: bool
+    shader_values: dict[str, float]
 
     @classmethod
-    def of(cls, evaluated: Object, film: Film) -> "Likeness":
+    def of(cls, evaluated: Object, film: Film, is_stereo: bool) -> "Likeness":
         data, pose = camera_data(evaluated), evaluated.matrix_world.copy()
+        values = dict(settings_owner(data).items()) if data.type == "CUSTOM" else {}
         return cls(
-            camera_data(evaluated.original), _settings(data), _settings(data.stereo), pose, film
+            camera_data(evaluated.original),
+            _settings(data),
+            _settings(data.stereo),
+            pose,
+            film,
+            is_stereo,
+            values,
         )
 
 
@@ -65,7 +78,6 @@ class RenderReferee:
         data = bpy.data
         self.scene = changes.adopt(data.scenes, data.scenes.new("glcam"))
         self.mesh = changes.adopt(data.meshes, data.meshes.new("glcam"))
-        self.mesh.from_pydata([(0, 0, 0), (1, 0, 0), (1, 1, 0), (0, 1, 0)], [], [(0, 1, 2, 3)])
         lens = changes.adopt(data.cameras, data.cameras.new("glcam"))
         card, double, mount = (
             changes.adopt(data.objects, data.objects.new("glcam", each))
@@ -82,8 +94,8 @@ class RenderReferee:
 
     def check(self, likeness: Likeness, camera: Camera) -> Verdict:
         scene, film = self.scene, likeness.film
-        self.mesh.vertices.foreach_set("co", _card(camera).ravel())
-        self.mesh.update()
+        self.mesh.clear_geometry()
+        self.mesh.from_pydata(*(_card(camera) if camera.has_matrix else _box(camera)))
         with Changes() as changes:
             suspend_handlers(changes, *FRAME, *OPENING)
             lens = changes.adopt(bpy.data.cameras, likeness.data.copy())
@@ -93,20 +105,27 @@ class RenderReferee:
                 for name, value in settings.items():
                     if getattr(owner, name) != value:
                         setattr(owner, name, value)
+            for name, value in likeness.shader_values.items():
+                settings_owner(lens)[name] = value
+            if not camera.has_matrix:
+                lens.clip_start, lens.clip_end = 0.1, 10 * _sharp_distance(camera)
+            eye = camera.eye if likeness.is_stereo else ""
             changes.set(scene.camera, data=lens, matrix_parent_inverse=likeness.matrix_world)
             # Or each render would bring the user's whole scene up to date, before and after.
             changes.enter_context(
                 bpy.context.temp_override(scene=scene, view_layer=scene.view_layers[0])
             )
             worst = 0.0
-            for part, top in _parts(film):
-                changes.set(scene.render, use_multiview=bool(camera.eye), **part._asdict())
-                worst = max(worst, self._error_px(camera, top))
+            for part, top in _parts(film, camera.has_matrix):
+                changes.set(scene.render, use_multiview=bool(eye), **part._asdict())
+                worst = max(worst, self._error_px(camera, eye, top))
         return Verdict(render_error_px=worst)
 
-    def _error_px(self, camera: Camera, top: int) -> float:
-        passes = self.renderer.render(self.scene.camera, camera.eye).passes
+    def _error_px(self, camera: Camera, eye: str, top: int) -> float:
+        passes = self.renderer.render(self.scene.camera, eye).passes
         depth, points = passes["Depth"][..., 0], passes["Position"]
+        if not camera.has_matrix:
+            return _curved_error_px(camera, np.isfinite(depth), points)
         if np.isinf(depth).any():  # the card is not even where we put it
             return float(max(camera.width, camera.height))
         worst = 0.0
@@ -117,7 +136,22 @@ class RenderReferee:
         return worst
 
 
-def _parts(film: Film) -> list[tuple[Film, int]]:
+def _curved_error_px(camera: Camera, is_hit: Array, points: Array) -> float:
+    worst = 0.0
+    for band in row_bands(*is_hit.shape):
+        pixels, rows = pixel_centers(camera.width, band), slice(band.start, band.stop)
+        # Where the lens's view ends, a pixel may fall on either side.
+        around = [np.isfinite(camera.rays(pixels + step)[..., 0]) for step in BESIDE]
+        is_seen, is_unseen = np.all(around, axis=0), ~np.any(around, axis=0)
+        if (is_seen & ~is_hit[rows]).any() or (is_unseen & is_hit[rows]).any():
+            return float(max(camera.width, camera.height))
+        eye = transform(camera.view(), points[rows][is_seen])[:, :3]
+        offsets = offsets_px(camera, pixels[is_seen], eye, noise=2 * FLOAT32_EPSILON)
+        worst = max(worst, finite_error(offsets.max(initial=0)))
+    return worst
+
+
+def _parts(film: Film, is_pinhole: bool) -> list[tuple[Film, int]]:
     """What to render, each with its first row in the picture.
 
     The difference of two pinholes is largest in the corners, so two strips do for a large picture.
@@ -125,14 +159,26 @@ def _parts(film: Film) -> list[tuple[Film, int]]:
     if film.use_border and film.use_crop_to_border:
         return [(film, 0)]
     whole, (width, height) = film._replace(**WHOLE), film.size
-    if width * height < 2**16 or height < 4 * STRIP_ROWS:
+    if not is_pinhole or width * height < 2**16 or height < 4 * STRIP_ROWS:
         return [(whole, 0)]
     cropped, share = whole._replace(use_border=True, use_crop_to_border=True), STRIP_ROWS / height
     strips = cropped._replace(border_min_y=1 - share), cropped._replace(border_max_y=share)
     return [(strip, int(height - strip.region[3])) for strip in strips]
 
 
-def _card(camera: Camera) -> Array:
+def _sharp_distance(camera: Camera) -> float:
+    return max(1.0, 4 * float(np.linalg.norm(camera.world_from_eye[:3, 3])))
+
+
+def _box(camera: Camera) -> Shape:
+    """A closed box around the camera, since a curved lens may look anywhere."""
+    corners = np.array(list(np.ndindex(2, 2, 2))) * 2 - 1
+    faces = [(0, 1, 3, 2), (4, 5, 7, 6), (0, 1, 5, 4), (2, 3, 7, 6), (0, 2, 6, 4), (1, 3, 7, 5)]
+    points = camera.world_from_eye[:3, 3] + corners * _sharp_distance(camera)
+    return points.tolist(), [], faces
+
+
+def _card(camera: Camera) -> Shape:
     """Four corners beyond the picture's, as near as float32 lets the points stay sharp."""
     frustum = camera.frustum
     span = frustum.far - frustum.near
@@ -140,4 +186,5 @@ def _card(camera: Camera) -> Array:
     sharp = 1.0 if frustum.orthographic else max(1.0, reach * camera.K.diagonal().max() * 1e-3)
     start, end = frustum.near + min(sharp, 0.4 * span), frustum.near + min(2 * sharp, 0.8 * span)
     corners = np.array([(-0.1, -0.1), (1.1, -0.1), (1.1, 1.1), (-0.1, 1.1)])
-    return unproject(camera, corners * (camera.width, camera.height), [start, end, end, start])
+    points = unproject(camera, corners * (camera.width, camera.height), [start, end, end, start])
+    return points.tolist(), [], [(0, 1, 2, 3)]

@@ -4,6 +4,7 @@ import ctypes
 import sys
 import tempfile
 from collections.abc import Sequence
+from functools import lru_cache
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
@@ -13,9 +14,12 @@ import numpy as np
 from bpy.types import Object, RenderSettings, Scene
 
 from ...core.arrays import Array
-from ...core.camera import Shot
+from ...core.camera import Camera, Shot
 from ...core.depth_buffer import eye_depth_from_window
+from ...core.depth_kinds import row_bands
 from ...core.errors import GlcamError
+from ...core.lenses import Lens
+from ...core.pipeline import pixel_centers
 from ...files.images import openimageio, read_passes
 from ..compat import can_cache_passes, engine_identifier, load_openimageio, present
 from ..scene.changes import Changes
@@ -37,7 +41,7 @@ PASSES = {"Depth": Pass("use_pass_z", "Z"), "Position": Pass("use_pass_position"
 
 class Rendered(NamedTuple):
     shot: Shot  # the one camera that the render used
-    passes: dict[str, Array]  # (height, width, channels) float32; in Depth, no hit is +inf
+    passes: dict[str, Array]  # (height, width, channels) float32; Depth is as `Encoding` takes it
 
 
 class Renderer:
@@ -91,13 +95,41 @@ class Renderer:
                 f"Blender rendered no {camera.width}x{camera.height} depth pass; "
                 "turn off any handler that changes the render settings"
             )
+        if (
+            not camera.has_matrix and depth.any()
+        ):  # some versions leave 0 where the lens sees nothing
+            depth[depth == 0] = np.inf
         if not (depth > 0).all():
             raise GlcamError("Blender left part of the depth pass empty; was the render stopped?")
         limit = NOTHING_HIT
+        if not camera.has_matrix and self.engine.identifier != "CYCLES":
+            raise GlcamError(
+                f"{self.engine.label} cannot render a {camera.lens.type} lens; use cycles"
+            )
         if self.engine.identifier != "CYCLES":  # EEVEE before 5.0 reports the far plane, or nearly
             limit = min(limit, eye_depth_from_window(1 - 2.0**-22, camera.frustum).item())
         depth[depth >= limit] = np.inf
+        if not (camera.has_matrix or camera.lens.sees_behind):  # Cycles gave the length of the ray
+            depth *= _axis_shares(camera)[..., None]
+            depth[np.isnan(depth)] = np.inf
         return Rendered(shot, passes)
+
+
+def _axis_shares(camera: Camera) -> Array:
+    """(height, width): each ray's eye depth for one unit of its length. NaN where there is none."""
+    axes = camera.world_from_eye[:3, :3]
+    shear = tuple((axes.T @ axes).round(6).ravel().tolist())
+    return _cached_shares(camera.lens, camera.width, camera.height, shear)
+
+
+@lru_cache(maxsize=2)
+def _cached_shares(lens: Lens, width: int, height: int, shear: tuple[float, ...]) -> Array:
+    shares = np.empty((height, width), np.float32)
+    for band in row_bands(height, width):
+        rays = lens.from_picture(pixel_centers(width, band) / (width, height))
+        lengths = np.sqrt((rays @ np.reshape(shear, (3, 3)) * rays).sum(axis=-1))
+        shares[band.start : band.stop] = -rays[..., 2] / lengths
+    return shares
 
 
 def scene_renderer(

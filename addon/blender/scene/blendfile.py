@@ -80,7 +80,7 @@ def save_copy(path: Path) -> None:
 
 def holds_only_imported_cameras(path: Path) -> bool:
     """Whether `path` is what `glcam import` wrote, with nothing added since."""
-    allowed = {"actions", "cameras", "objects", "scenes", *WINDOW_GROUPS}
+    allowed = {"actions", "cameras", "images", "objects", "scenes", "texts", *WINDOW_GROUPS}
     try:
         with bpy.data.temp_data() as data:  # type: ignore[attr-defined]  # stubs: no context manager
             with data.libraries.load(str(path.absolute())) as (found, wanted):
@@ -88,7 +88,11 @@ def holds_only_imported_cameras(path: Path) -> bool:
                     getattr(found, n) for n in set(dir(found)) - allowed
                 ):
                     return False
-                wanted.objects = found.objects
+                if any(not name.startswith("glcam_") for name in found.texts):
+                    return False
+                wanted.objects, images = found.objects, len(found.images)
+            if images > len(wanted.objects):  # each camera may show its photo
+                return False
             return bool(wanted.objects) and all(map(_is_imported, wanted.objects))
     except OSError:
         return False

@@ -13,6 +13,16 @@ from ...core.verdict import Verdict, finite_error
 
 def check_matrices(camera: Camera, evaluated: Object, depsgraph: Depsgraph, film: Film) -> Verdict:
     """Compare a camera with what Blender computes for the evaluated object."""
+    pose = evaluated.matrix_world.normalized()
+    pose.translation = evaluated.matrix_world.translation
+    pose_error = abs(
+        (_array(pose) - camera.world_from_eye) / np.maximum(1, abs(camera.world_from_eye))
+    ).max()
+    if not camera.has_matrix:
+        is_close = bool(pose_error <= 4 * FLOAT32_EPSILON)
+        return Verdict(
+            matrix_error=finite_error(pose_error), within_rounding=is_close, pictures=1, unjudged=1
+        )
     width, height = map(int, film.full_size)
     theirs = _array(
         evaluated.calc_matrix_camera(
@@ -32,11 +42,6 @@ def check_matrices(camera: Camera, evaluated: Object, depsgraph: Depsgraph, film
     depth_errors = [abs((b - their_b) - (a - their_a) * z) / (d - c * z) / 2 for z in ends]
     depth_terms = [(abs(b) + abs(a) * z) / (d - c * z) / 2 for z in ends]
 
-    pose = evaluated.matrix_world.normalized()
-    pose.translation = evaluated.matrix_world.translation
-    pose_error = abs(
-        (_array(pose) - camera.world_from_eye) / np.maximum(1, abs(camera.world_from_eye))
-    ).max()
     errors = pose_error, *(error / size for error, size in zip(depth_errors, depth_terms))
     return Verdict(
         matrix_error=finite_error(max(abs(ours - theirs).max(), pose_error)),

@@ -1,7 +1,11 @@
 """Reading evaluated cameras. Nothing here changes a scene."""
 
+import json
 from array import array
+from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from operator import attrgetter
 from typing import Any, cast
 
@@ -12,14 +16,25 @@ from bpy.types import Depsgraph, Object, Scene
 from ...core.arrays import Array, Values
 from ...core.camera import Camera, Shot
 from ...core.errors import GlcamError
-from ...core.settings import Film, Lens, check_settings, frustum_from_settings, without_scale
+from ...core.lens_settings import lens_from_settings
+from ...core.lenses import Lens, stacked
+from ...core.settings import (
+    CameraSettings,
+    Film,
+    check_settings,
+    frustum_from_settings,
+    without_scale,
+)
 from ...core.stereo import Stereo, stereo_eye
+from ..compat import uses_cycles
 from .blendfile import existing
+from .curved_cameras import CALIBRATED, read_curve
 
 MONO = ("",)
+PHOTOS = "glcam_photos"  # a custom property of an imported camera: JSON, from frame or "*" to name
 NO_FOCUS = np.nan, np.nan
 
-_lens = attrgetter(*Lens._fields)
+_lens = attrgetter(*CameraSettings._fields)
 _stereo = attrgetter(*Stereo._fields)
 _film = attrgetter(*Film._fields)
 
@@ -28,8 +43,8 @@ def camera_data(ob: Object) -> CameraData:
     return cast(CameraData, ob.data)
 
 
-def read_lens(ob: Object) -> Lens:
-    return Lens(*_lens(ob.data))
+def read_lens(ob: Object) -> CameraSettings:
+    return CameraSettings(*_lens(ob.data))
 
 
 def _focus(evaluated: Object) -> tuple[float, float]:
@@ -65,123 +80,183 @@ def rendered_eyes(scene: Scene) -> tuple[str, ...]:
     render = scene.render
     if not render.use_multiview:
         return MONO
-    if render.views_format != "STEREO_3D":
-        raise GlcamError(
-            f"scene {scene.name!r} uses the Multi-View set-up, which glcam does not follow; "
-            "choose Stereo 3D, or turn Stereoscopy off and use --all-cameras"
-        )
-    eyes = tuple(eye for eye in ("left", "right") if render.views[eye].use)
+    views = [render.views["left"], render.views["right"]] if is_stereo(scene) else render.views
+    eyes = tuple(view.name for view in views if view.use)
     if not eyes:
-        raise GlcamError(f"scene {scene.name!r} has both stereo views off; turn one on")
+        raise GlcamError(f"scene {scene.name!r} has all its views off; turn one on")
     return eyes
 
 
+def is_stereo(scene: Scene) -> bool:
+    return scene.render.use_multiview and scene.render.views_format == "STEREO_3D"
+
+
+def view_cameras(scene: Scene, camera: Object) -> list[Object]:
+    """The camera of each eye. In Multi-View, Blender swaps the suffix of the camera's name."""
+    eyes, views = rendered_eyes(scene), scene.render.views
+    suffixes = [v.camera_suffix for v in views if camera.name.endswith(v.camera_suffix)]
+    if eyes is MONO or is_stereo(scene) or not any(suffixes):
+        return [camera] * len(eyes)
+    stem = camera.name.removesuffix(max(suffixes, key=len))
+    found = [scene.objects.get(stem + views[eye].camera_suffix, camera) for eye in eyes]
+    if other := next((ob for ob in found if ob.type != "CAMERA"), None):
+        raise GlcamError(f"a view films through {other.name!r}, which is no camera; rename it")
+    return found
+
+
+def evaluated_views(scene: Scene, camera: Object, graph: Depsgraph) -> list[Object]:
+    return [ob.evaluated_get(graph) for ob in view_cameras(scene, camera.original)]
+
+
 class Samples:
-    """Raw settings, gathered frame by frame as cheaply as bpy allows, then turned into cameras."""
+    """Raw settings, gathered picture by picture as cheaply as bpy allows, then made cameras."""
 
     def __init__(self, scene: Scene) -> None:
-        self.scene = scene
-        self.eyes = rendered_eyes(scene)
+        self.scene, self.eyes, self.is_stereo = scene, rendered_eyes(scene), is_stereo(scene)
         self.subframe = 0.0
         self._rows: list[tuple[Any, ...]] = []
         self._matrices = array("d")
         self._models: dict[str, array[float]] = {}
+        self._photos: dict[str, str] = {}
+        self._lenses: dict[object, Lens] = {}
 
     def __len__(self) -> int:
         return len(self._rows)
 
     def add(
-        self, frame: int, evaluated: Object, film: Film, objects: Sequence[Object] = ()
+        self, frame: int, views: list[Object], film: Film, objects: Sequence[Object] = ()
     ) -> None:
-        """`objects` are evaluated too."""
-        data, stereo = camera_data(evaluated), None
-        if self.eyes is not MONO:
-            stereo = _stereo(data.stereo)
-            if data.stereo.use_spherical_stereo and data.type != "ORTHO":
+        """`views` has the camera of each eye. They and `objects` are evaluated."""
+        for eye, evaluated in zip(self.eyes, views):
+            data, name, stereo = camera_data(evaluated), evaluated.name, None
+            if self.eyes is not MONO and data.stereo.use_spherical_stereo and data.type != "ORTHO":
                 raise GlcamError(
-                    f"camera {evaluated.name!r} uses spherical stereo, which no matrix describes; "
-                    "turn Spherical Stereo off"
+                    f"camera {evaluated.name!r} uses spherical stereo, whose rays do not start at "
+                    "one point; turn Spherical Stereo off"
                 )
-        focus = _focus(evaluated) if data.dof.use_dof else NO_FOCUS
-        self._rows.append((frame, evaluated.name, _lens(data), film, stereo, focus))
-        m = evaluated.matrix_world
-        self._matrices.extend(m[0][:] + m[1][:] + m[2][:])
-        for ob in objects:
-            self._models.setdefault(ob.name, array("d")).extend(np.array(ob.matrix_world).ravel())
+            if self.is_stereo:
+                stereo = _stereo(data.stereo)
+            lens, focus = _lens(data), _focus(evaluated) if data.dof.use_dof else NO_FOCUS
+            curve = read_curve(data, name) if lens[0] in ("PANO", "CUSTOM") else None
+            self._rows.append((frame, name, eye, lens, film, stereo, focus, curve))
+            if name not in self._photos:
+                self._photos[name] = data.get(PHOTOS, "")
+            m = evaluated.matrix_world
+            self._matrices.extend(m[0][:] + m[1][:] + m[2][:])
+            for ob in objects:
+                self._models.setdefault(ob.name, array("d")).extend(
+                    np.array(ob.matrix_world).ravel()
+                )
 
     def raw(self, rows: slice) -> list[Any]:
         """What was read for `rows`, to compare one way of evaluating with another."""
         models = [each[rows.start * 16 : rows.stop * 16] for each in self._models.values()]
         return [self._rows[rows], self._matrices[rows.start * 12 : rows.stop * 12], models]
 
-    def settings(self, row: int) -> tuple[Lens, Film]:
-        _, _, lens, film, *_ = self._rows[row]
-        return Lens(*lens), film
+    def settings(self, row: int) -> tuple[CameraSettings, Film]:
+        lens, film = self._rows[row][3:5]
+        return CameraSettings(*lens), film
 
-    def cameras(self, eyes: tuple[str, ...]) -> Camera:
-        """One row for each sample and eye."""
+    def camera(self, row: int, is_centered: bool = False) -> Camera:
+        """Without arrays, which for one row is several times as quick."""
+        frame, name, eye, lens, film, stereo, focus, curve = self._rows[row]
+        matrix_world = np.array([*self._matrices[row * 12 : row * 12 + 12], 0, 0, 0, 1]).reshape(
+            4, 4
+        )
+        stereo = Stereo(*stereo) if stereo and not is_centered else None
+        lens, pose = _placed(frame, name, eye, CameraSettings(*lens), film, stereo, matrix_world)
+        made = lens_from_settings(curve, lens, film) if curve else frustum_from_settings(lens, film)
+        (width, height), (distance, f_stop) = film.size, focus
+        return Camera(made, width, height, pose, name, frame, eye, lens.lens, distance, f_stop)
 
-        def column(values: Any) -> Array:
-            return np.repeat(np.array(values), len(eyes), axis=0)
+    def cameras(self, is_centered: bool = False) -> Camera:
+        """Every row. `is_centered` leaves out what stereo does to each eye."""
 
         def columns(rows: tuple[Any, ...]) -> list[Array]:
             if rows.count(rows[0]) == len(rows):  # most settings never change
-                return [np.full(len(rows) * len(eyes), value) for value in rows[0]]
-            return [column(values) for values in zip(*rows)]
+                return [np.full(len(rows), value) for value in rows[0]]
+            return [np.array(values) for values in zip(*rows)]
 
-        frames, names, lenses, films, stereos, focuses = zip(*self._rows)
-        frame, name, eye = column(frames), column(names), np.tile(eyes, len(self))
-        lens, film = Lens(*columns(lenses)), Film(*columns(films))
+        frames, names, eyes, lenses, films, stereos, focuses, curves = zip(*self._rows)
+        frame, name, eye, film = (
+            np.array(frames),
+            np.array(names),
+            np.array(eyes),
+            Film(*columns(films)),
+        )
         matrix_world = np.tile(np.eye(4), (len(eye), 1, 1))
-        matrix_world[:, :3] = column(np.reshape(self._matrices, (-1, 3, 4)))
-        stereo = None if eyes is MONO else Stereo(*columns(stereos))
-        return _camera(frame, name, eye, lens, film, stereo, matrix_world, columns(focuses))
+        matrix_world[:, :3] = np.reshape(self._matrices, (-1, 3, 4))
+        stereo = Stereo(*columns(stereos)) if self.is_stereo and not is_centered else None
+        lens = CameraSettings(*columns(lenses))
+        lens, pose = _placed(frame, name, eye, lens, film, stereo, matrix_world)
+        made: Lens = frustum_from_settings(lens, film)
+        if any(curves):
+            made = stacked([self._lens(row, is_centered) for row in range(len(self))])
+        (width, height), (distance, f_stop) = film.size, columns(focuses)
+        return Camera(made, width, height, pose, name, frame, eye, lens.lens, distance, f_stop)
 
-    def first_camera(self, eye: str) -> Camera:
-        """Without arrays, which for one sample is several times as quick."""
-        frame, name, lens, film, stereo, focus = self._rows[0]
-        matrix_world = np.array([*self._matrices[:12], 0, 0, 0, 1]).reshape(4, 4)
-        stereo = Stereo(*stereo) if eye else None
-        return _camera(frame, name, eye, Lens(*lens), film, stereo, matrix_world, focus)
+    def _lens(self, row: int, is_centered: bool) -> Any:
+        """Rows that have the same settings share one lens, and so what it has worked out."""
+        key = self._rows[row][2:], is_centered
+        if key not in self._lenses:
+            self._lenses[key] = self.camera(row, is_centered).lens
+        return self._lenses[key]
+
+    def _photo_names(self, cameras: Camera) -> Values:
+        """A photo stands for one picture, so a camera that is read many times over has none."""
+        known = {}
+        for name, text in self._photos.items():
+            with suppress(ValueError, TypeError):
+                known[name] = dict(json.loads(text))
+        if not known:
+            return ""
+        rows = zip((known.get(name, {}) for name in cameras.name.tolist()), cameras.frame.tolist())
+        names = [str(photos.get(str(frame), photos.get("*", ""))) for photos, frame in rows]
+        counts = Counter(names)
+        return np.array([name * (counts[name] == 1) for name in names])
 
     def shot(self) -> Shot:
         scene, units = self.scene, self.scene.unit_settings
+        cameras = self.cameras()
         return Shot(
-            self.cameras(self.eyes),
+            replace(cameras, image=self._photo_names(cameras)),
             fps=scene.render.fps / scene.render.fps_base,
-            subframe=self.subframe,
-            models={
-                name: np.reshape(values, (-1, 4, 4)).repeat(len(self.eyes), axis=0)
-                for name, values in self._models.items()
-            },
             unit_scale=1.0 if units.system == "NONE" else units.scale_length,
+            subframe=self.subframe,
+            models={name: np.reshape(each, (-1, 4, 4)) for name, each in self._models.items()},
         )
 
 
-def _camera(
+def _placed(
     frame: Values,
     name: Values,
     eye: Values,
-    lens: Lens,
+    lens: CameraSettings,
     film: Film,
     stereo: Stereo | None,
     matrix_world: Array,
-    focus: Sequence[Values],
-) -> Camera:
+) -> tuple[CameraSettings, Array]:
     check_settings(lens, film, matrix_world, name, frame)
     pose = without_scale(matrix_world)
-    if stereo:
-        lens, pose = stereo_eye(lens, pose, stereo, eye)
-    width, height = film.size
-    return Camera(
-        frustum_from_settings(lens, film), width, height, pose, name, frame, eye, lens.lens, *focus
-    )
+    return stereo_eye(lens, pose, stereo, eye) if stereo else (lens, pose)
 
 
-def read_live(scene: Scene, depsgraph: Depsgraph) -> Samples:
-    """The active camera as the viewport has it now. Safe to call while drawing."""
+def read_now(scene: Scene, camera: Object, graph: Depsgraph) -> Samples:
+    """Each eye of a camera as `graph` has it. Safe to call while drawing."""
     samples = Samples(scene)
-    samples.add(
-        scene.frame_current, active_camera(scene).evaluated_get(depsgraph), read_film(scene)
-    )
+    samples.add(scene.frame_current, evaluated_views(scene, camera, graph), read_film(scene))
     return samples
+
+
+def why_not_drawn(scene: Scene, camera: Camera) -> str | None:
+    """Why the scene's own render would not show a curved lens."""
+    if camera.has_matrix:
+        return None
+    if not uses_cycles(scene):
+        return (
+            "glcam follows this lens as Cycles renders it, and the scene uses another engine; "
+            "switch to Cycles, or render a pinhole and warp it with --format stmap"
+        )
+    if scene.cycles.device == "GPU" and np.isin(camera.lens.type, CALIBRATED).any():
+        return "of the GPU devices only OptiX renders a Custom camera; on any other, use the CPU"
+    return None

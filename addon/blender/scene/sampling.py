@@ -9,7 +9,7 @@ from ...core.errors import warn
 from ...core.progress import Job, Progress
 from .changes import Changes
 from .dependencies import why_not_alone
-from .read import Samples, read_film
+from .read import Samples, evaluated_views, read_film
 from .stage import Stage
 
 TASK = "Reading cameras"
@@ -52,14 +52,16 @@ def _sample_alone(stage: Stage) -> Job[Samples]:
             scratch.collection.objects.link(ob)
         scratch.frame_set(stage.frames[0])
         graph, starts = scratch.view_layers[0].depsgraph, sorted(cuts)
-        evaluated = [[camera.evaluated_get(graph) for camera in cuts[start]] for start in starts]
+        evaluated = [
+            [evaluated_views(scene, camera, graph) for camera in cuts[start]] for start in starts
+        ]
         objects = [ob.evaluated_get(graph) for ob in stage.objects]
 
         go, add = scratch.frame_set, samples.add
         for done, frame in enumerate(stage.frames):
             go(frame)
-            for camera in evaluated[bisect(starts, frame, lo=1) - 1]:  # the first also films before
-                add(frame, camera, film, objects)
+            for views in evaluated[bisect(starts, frame, lo=1) - 1]:  # the first also films before
+                add(frame, views, film, objects)
             if done % 2000 == 1999:
                 yield Progress(TASK, done, len(stage.frames))
     return samples

@@ -8,10 +8,10 @@ from bpy.types import Object, Scene
 from ...core.arrays import Array, transform
 from ...core.camera import Camera
 from ...core.errors import warn
-from ...core.pipeline import TOLERANCE_PX, project, unproject
+from ...core.pipeline import TOLERANCE_PX, project, surface_points
 from ...core.progress import Job, Progress
-from ..compat import evaluated_layer, motion_blur
-from .read import Samples, read_film
+from ..compat import evaluated_layer, motion_blur, uses_cycles
+from .read import read_now
 from .stage import Stage
 
 MOST_FRAMES = 24
@@ -52,7 +52,7 @@ def _shutter(scene: Scene) -> Shutter | None:
     times = np.linspace(0, 1, 65)
     weights = np.maximum(1e-9, [curve.evaluate(curve.curves[0], time) for time in times])
     lean, roll = round(float(np.average(times - 0.5, weights=weights)), 3) * length, 0.0
-    if scene.render.engine == "CYCLES" and scene.cycles.rolling_shutter_type != "NONE":
+    if uses_cycles(scene) and scene.cycles.rolling_shutter_type != "NONE":
         roll = (1 - scene.cycles.rolling_shutter_duration) * length / 2
     if not (roll or middle + lean):
         return None
@@ -66,16 +66,15 @@ def _moved_px(stage: Stage, ob: Object, frame: int, shutter: Shutter) -> float:
     def camera_at(offset: float) -> Camera:
         whole, part = divmod(frame + stage.subframe + offset, 1)
         stage.scene.frame_set(int(whole), subframe=part)
-        samples = Samples(stage.scene)
-        samples.add(frame, ob.evaluated_get(evaluated_layer(stage.layer)), read_film(stage.scene))
-        return samples.first_camera(samples.eyes[0])
+        return read_now(stage.scene, ob, evaluated_layer(stage.layer)).camera(0)
 
     def pose(hit: Object | None) -> Array:
         return np.array(hit.evaluated_get(stage.layer.depsgraph).matrix_world) if hit else np.eye(4)
 
     camera = camera_at(0)
-    pixels = GRID * (camera.width, camera.height)
-    starts, ends = (unproject(camera, pixels, z) for z in (camera.frustum.near, camera.frustum.far))
+    grid = GRID[np.isfinite(camera.lens.from_picture(GRID)[:, 0])]
+    pixels = grid * (camera.width, camera.height)
+    starts, ends = (surface_points(camera, pixels, z) for z in (camera.lens.near, camera.lens.far))
     hits = []
     for start, end in zip(starts, ends):
         found, point, _, _, surface, _ = stage.scene.ray_cast(
@@ -88,5 +87,5 @@ def _moved_px(stage: Stage, ob: Object, frame: int, shutter: Shutter) -> float:
         later = camera_at(offset)
         points = np.array([transform(pose(hit), point)[:3] for hit, point in hits])
         moves.append(project(later, points).pixel - pixels)
-    moved = moves[0] + (moves[1] - moves[0]) * GRID[:, 1:]
+    moved = moves[0] + (moves[1] - moves[0]) * grid[:, 1:]
     return float(np.nan_to_num(np.linalg.norm(moved, axis=-1)).max())

@@ -9,6 +9,7 @@ import bpy
 import numpy as np
 from bpy.types import ID, Depsgraph, Object, Scene, ViewLayer
 
+from ...core.arrays import Array
 from ...core.camera import Shot
 from ...core.errors import GlcamError, warn
 from ...core.frames import check_resolution, parse_frames
@@ -21,9 +22,18 @@ from .handlers import FRAME, OPENING, add_handler, has_handlers
 from .isolation import isolate_render, start_render
 from .memory import keep_everything
 from .probe import in_render
-from .read import Samples, active_camera, camera_data, read_film, scene_cameras
+from .read import (
+    Samples,
+    active_camera,
+    camera_data,
+    evaluated_views,
+    read_film,
+    read_now,
+    scene_cameras,
+    view_cameras,
+)
 
-Frames = str | int | Sequence[int]
+Frames = str | int | Sequence[int] | Array
 Size = tuple[int, int]
 Use = Callable[[Object, Depsgraph], object]
 
@@ -32,7 +42,7 @@ Use = Callable[[Object, Depsgraph], object]
 class Choice:
     """Which pictures of a scene. The default is the active camera at the current frame."""
 
-    camera: str | None = None
+    camera: str | Sequence[Object] | None = None  # a name, or for our own use the objects
     all_cameras: bool = False
     frames: Frames | None = None
     resolution: Size | None = None
@@ -44,6 +54,8 @@ class Choice:
 def chosen_frames(scene: Scene, choice: Choice) -> list[int]:
     if choice.frames is None:
         return [scene.frame_current]
+    if isinstance(choice.camera, list):  # our own frames, which may be more than a user's
+        return np.atleast_1d(choice.frames).tolist()
     text = ",".join(map(str, np.atleast_1d(choice.frames).tolist()))
     return parse_frames(text, range(scene.frame_start, scene.frame_end + 1, scene.frame_step))
 
@@ -59,6 +71,8 @@ class Stage:
         cut_to = [marker.camera for marker in scene.timeline_markers]
         # Every camera that some frame may use.
         self.candidates = self.named or [ob for ob in dict.fromkeys([scene.camera, *cut_to]) if ob]
+        views = (view for ob in self.candidates for view in view_cameras(scene, ob))
+        self.candidates = list(dict.fromkeys([*self.candidates, *views]))
         every = dependencies.rendered_objects(scene) if choice.objects else []
         self.objects: list[Object] = [
             find_named(every, n, "object") for n in dict.fromkeys(choice.objects)
@@ -167,10 +181,9 @@ class Stage:
             if must_update:
                 graph.update()
             used = active_camera(scene)
-            seen.append(Samples(scene))
-            seen[-1].add(scene.frame_current, used.evaluated_get(graph), read_film(scene))
-            if is_sharp:
-                focus.set(camera_data(used).dof, use_dof=False)
+            seen.append(read_now(scene, used, graph))
+            for ob in view_cameras(scene, used) if is_sharp else ():
+                focus.set(camera_data(ob).dof, use_dof=False)
 
         with self.filming(camera) as changes:
             focus = changes.enter_context(Changes())
@@ -181,8 +194,7 @@ class Stage:
             start_render(scene, write_still)
         if not seen:
             raise GlcamError("a handler removed glcam's own, so the render's camera is not known")
-        shot = seen[-1].shot()
-        return replace(shot, cameras=shot.cameras[shot.cameras.eye == eye], subframe=self.subframe)
+        return replace(seen[-1].shot(), subframe=self.subframe)
 
     def evaluate(self, camera: Object, use: Use) -> None:
         """As `in_render`, but by the viewport's evaluation where that is known to be the same."""
@@ -201,7 +213,9 @@ class Stage:
             objects = [
                 ob if ob.is_evaluated else ob.evaluated_get(self.layer.depsgraph) for ob in objects
             ]
-            samples.add(frame, evaluated, read_film(self.scene), objects)
+            samples.add(
+                frame, evaluated_views(self.scene, evaluated, graph), read_film(self.scene), objects
+            )
 
         self.evaluate(camera, add)
         return samples
@@ -255,12 +269,15 @@ def _chosen_layer(scene: Scene, choice: Choice) -> ViewLayer:
 
 
 def _named_cameras(scene: Scene, choice: Choice) -> list[Object]:
+    if isinstance(choice.camera, list):
+        return choice.camera
     cameras = scene_cameras(scene)
     if choice.camera is not None and choice.all_cameras:
         raise GlcamError("one camera is named and all are asked for; choose one of the two")
     if choice.camera is not None:
         outside = [scene.camera] if scene.camera and scene.camera.type == "CAMERA" else []
-        return [find_named(dict.fromkeys([*cameras, *outside]), choice.camera, "camera")]
+        return [find_named(dict.fromkeys([*cameras, *outside]), str(choice.camera), "camera")]
     if choice.all_cameras:
-        return cameras or [active_camera(scene)]
+        rigs = {tuple(view_cameras(scene, ob)): ob for ob in reversed(cameras)}  # for Multi-View
+        return list(reversed(rigs.values())) or [active_camera(scene)]
     return []

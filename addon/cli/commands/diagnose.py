@@ -14,7 +14,7 @@ def run(args: Namespace, console: Console) -> Outcome:
     from ...blender.jobs.bake_shot import sample
 
     samples, convention = console.follow(sample(scene, choice)), chosen_convention(args)
-    if len(samples) > 1:
+    if len(samples) > len(samples.eyes):
         raise GlcamError("a matrix is compared with one camera at one frame; choose one")
     eyes = list(samples.shot())
     given = read_projection(args.source, eyes[0], convention)

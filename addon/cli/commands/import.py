@@ -25,18 +25,19 @@ def run(args: Namespace, console: Console) -> Outcome:
 
     is_meant = bool(args.into) or blendfile.holds_only_imported_cameras(args.output)
     protection(args.overwrite).check(args.output, may_be_blend=is_meant)
-    result = console.follow(add_cameras(scene, shot, args.separate))
+    result = console.follow(add_cameras(scene, shot, args.separate, args.recenter))
     blendfile.save_copy(args.output)
 
     names = [ob.name for ob in result.objects]
     rows = camera_text.settings_rows(read_lens(result.objects[0]), read_film(scene))
-    summary = camera_text.import_summary(what, names, len(shot), result.error_px)
+    summary = camera_text.import_summary(what, names, len(shot), result.error_px, result.offset)
     heading = f"Wrote {args.output}. {summary}"
     data = {
         "ok": result.ok,
         "error_px": result.error_px,
         "file": str(args.output),
         "cameras": names,
+        "offset": result.offset,
     }
     return Outcome(camera_text.section(heading, camera_text.table_lines(rows)), data, result.ok)
 

@@ -8,7 +8,7 @@ from ...core.clipping import Extent
 from ...core.conventions import Convention
 from ...core.depth_kinds import KINDS, Encoding
 from ...core.errors import GlcamError
-from ...core.pipeline import project, unproject
+from ...core.pipeline import project, surface_points
 from ...reports import camera_text
 from ..console import Console
 from . import Outcome, chosen_convention, open_scene
@@ -59,11 +59,13 @@ def _pixel(args: Namespace, camera: Camera, convention: Convention) -> Result:
     if not KINDS[args.kind].is_length and not 0 <= args.depth <= 1:
         raise GlcamError(f"{args.kind} depth runs from 0 to 1, and {args.depth:g} does not")
     depth = float(Encoding(args.kind, convention).decode(args.depth, camera, args.pixel))
+    if np.isnan(camera.rays(args.pixel)).any():
+        raise GlcamError("the lens sees nothing at that pixel; choose one inside its view")
     if not 0 < depth < np.inf:
         raise GlcamError(
             f"the depth {depth:g} is no place in front of the camera; give one above 0"
         )
-    world = unproject(camera, args.pixel, depth)
+    world = surface_points(camera, args.pixel, depth)
     rows = [("Pixel", camera_text.numbers(args.pixel)), ("Depth", camera_text.number(depth))]
     return [*rows, ("World", camera_text.numbers(world))], {"world": _finite(world), "depth": depth}
 

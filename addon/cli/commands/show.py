@@ -18,7 +18,7 @@ def run(args: Namespace, console: Console) -> Outcome:
         document = {**as_document(shot, convention), "verdict": verdict_data(verdict)}
         return Outcome("", document, verdict.ok)
     pages = [
-        camera_text.describe(camera, *samples.settings(row // len(samples.eyes)), convention)
+        camera_text.describe(camera, *samples.settings(row), convention)
         for row, camera in enumerate(shot)
     ]
     return Outcome("\n\n".join([*pages, verdict_text(verdict)]), {}, verdict.ok)

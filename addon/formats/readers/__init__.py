@@ -62,12 +62,13 @@ def read_cameras(source: Source, hints: Hints) -> Found:
             matrix.NAMES[len(found.values)], Shot(matrix.camera_from_entries(found, hints))
         )
     cameras = found.shot.cameras
-    frustum = cameras.frustum
+    lens = cameras.lens
     near, far = (
         own if hint is None else np.full(len(own), hint)
-        for own, hint in ((frustum.near, hints.near), (frustum.far, hints.far))
+        for own, hint in ((lens.near, hints.near), (lens.far, hints.far))
     )
-    clipped = replace(cameras, frustum=frustum.with_clip(near, far))
+    is_kept = hints.near is None and hints.far is None
+    clipped = cameras if is_kept else replace(cameras, lens=lens.with_clip(near, far))
     return found._replace(shot=replace(found.shot, cameras=clipped))
 
 

@@ -10,9 +10,9 @@ from ...core.arrays import Array
 from ...core.camera import Camera
 from ...core.errors import GlcamError, warn
 from ...core.frames import LAST_FRAME
-from ...core.lenses import distortion
 from ...core.rotation import matrices_from_rotation_vectors, nearest_rotation
-from .hints import Hints, as_rows, image_size, pinhole_cameras, poses_from_extrinsics, warn_of_loss
+from .distortion import Distortion, from_opencv
+from .hints import Hints, as_rows, image_size, pinhole_cameras, poses_from_extrinsics
 from .values import numbers, whole_numbers
 
 # Keys are compared in lower case and without underscores.
@@ -44,8 +44,8 @@ def read_calibration(data: dict[Any, Any], hints: Hints) -> Camera:
     _warn_of_ros_extras(first, K[0])
     known = [pose for pose in poses if pose is not None]
     size = sizes[:, 0], sizes[:, 1]
-    cameras = pinhole_cameras(K, size, "center", np.concatenate(known) if known else None, hints)
-    warn_of_loss("lens distortion", max(map(_distortion_px, entries, K, sizes)))
+    placed = np.concatenate(known) if known else None
+    cameras = pinhole_cameras(K, size, "center", placed, hints, list(map(_distortion, entries)))
 
     if is_shot and all("frame" in entry for entry in entries):
         frames = whole_numbers([entry["frame"] for entry in entries], "'frame'", -LAST_FRAME, -1)
@@ -127,7 +127,7 @@ def _poses(entry: dict[str, Any]) -> Array | None:
     return poses_from_extrinsics(matrices_from_rotation_vectors(r.reshape(-1, 3)), t.reshape(-1, 3))
 
 
-def _distortion_px(entry: dict[str, Any], K: Array, size: Array) -> float:
+def _distortion(entry: dict[str, Any]) -> Distortion:
     keys = [
         key for key in entry if re.fullmatch("d|dist|distortion|dist(ortion)?(coef|param).*", key)
     ]
@@ -136,9 +136,4 @@ def _distortion_px(entry: dict[str, Any], K: Array, size: Array) -> float:
         "equidistant",
         "fisheye",
     )
-    if not is_fisheye and any(values[12:]):
-        warn("Blender's camera has no tilted sensor; tauX and tauY are left out")
-    if not (is_fisheye or any(values)):
-        return 0.0
-    model = distortion.fisheye(values) if is_fisheye else distortion.brown(values)
-    return distortion.distortion_px(model, K, *size)
+    return from_opencv(values, is_fisheye)

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...core.camera import Camera
 from ...core.errors import GlcamError, warn
-from ...core.lenses.distortion import Model, brown, distortion_px, fisheye, radial
 from ...core.rotation import matrices_from_quaternions
-from .hints import Hints, image_size, pinhole_cameras, poses_from_extrinsics, warn_of_loss
+from .distortion import Distortion, from_opencv
+from .hints import Hints, image_size, pinhole_cameras, poses_from_extrinsics
 from .text import read_text
 from .values import numbers, whole_numbers
 
@@ -21,38 +21,34 @@ FILES = {f"{part}.{kind}" for part in ("cameras", "images", "points3D") for kind
 CAMERA_LINE = re.compile(r"^[ \t]*\d+[ \t]+[A-Z][A-Z_]{2,}[ \t]+\d+[ \t]+\d+[ \t]+\S", re.MULTILINE)
 
 
-def _fov(k: list[float]) -> Model:
-    return radial(lambda r: np.arctan(2 * r * np.tan(k[0] / 2)) / k[0] if k[0] else r)
+def _fisheye(k: list[float]) -> Distortion:
+    return from_opencv(k, is_fisheye=True)
 
 
-def _division(k: list[float]) -> Model:
-    return radial(lambda r: 2 * r / (1 + np.sqrt(1 - 4 * k[0] * r * r)))
-
-
-def _unified(k: list[float]) -> Model:
-    return radial(lambda r: r / (k[0] * np.sqrt(k[1] * r * r + 1) + 1 - k[0]))
+def _thin_prism(radial: list[float], others: list[float]) -> Distortion:
+    """With more than OpenCV's terms it is a model that we lack, sized by its radial ones."""
+    return Distortion("thin-prism fisheye", tuple(radial)) if any(others) else _fisheye(radial)
 
 
 # In the order of their numbers: focal lengths, distortion terms, and the model of those terms.
-# The two thin-prism models are sized by their radial terms alone.
-MODELS: dict[str, tuple[int, int, Callable[[list[float]], Model]]] = {
-    "SIMPLE_PINHOLE": (1, 0, brown),
-    "PINHOLE": (2, 0, brown),
-    "SIMPLE_RADIAL": (1, 1, brown),
-    "RADIAL": (1, 2, brown),
-    "OPENCV": (2, 4, brown),
-    "OPENCV_FISHEYE": (2, 4, fisheye),
-    "FULL_OPENCV": (2, 8, brown),
-    "FOV": (2, 1, _fov),
-    "SIMPLE_RADIAL_FISHEYE": (1, 1, fisheye),
-    "RADIAL_FISHEYE": (1, 2, fisheye),
-    "THIN_PRISM_FISHEYE": (2, 8, lambda k: fisheye(k[:2] + k[4:6])),
-    "RAD_TAN_THIN_PRISM_FISHEYE": (2, 12, lambda k: fisheye(k[:6])),
-    "SIMPLE_DIVISION": (1, 1, _division),
-    "DIVISION": (2, 1, _division),
-    "SIMPLE_FISHEYE": (1, 0, fisheye),
-    "FISHEYE": (2, 0, fisheye),
-    "EUCM": (2, 2, _unified),
+MODELS: dict[str, tuple[int, int, Callable[[list[float]], Distortion]]] = {
+    "SIMPLE_PINHOLE": (1, 0, from_opencv),
+    "PINHOLE": (2, 0, from_opencv),
+    "SIMPLE_RADIAL": (1, 1, from_opencv),
+    "RADIAL": (1, 2, from_opencv),
+    "OPENCV": (2, 4, from_opencv),
+    "OPENCV_FISHEYE": (2, 4, _fisheye),
+    "FULL_OPENCV": (2, 8, from_opencv),
+    "FOV": (2, 1, lambda k: Distortion("FOV", tuple(k))),
+    "SIMPLE_RADIAL_FISHEYE": (1, 1, _fisheye),
+    "RADIAL_FISHEYE": (1, 2, _fisheye),
+    "THIN_PRISM_FISHEYE": (2, 8, lambda k: _thin_prism(k[:2] + k[4:6], k[2:4] + k[6:])),
+    "RAD_TAN_THIN_PRISM_FISHEYE": (2, 12, lambda k: _thin_prism(k[:6], k[6:])),
+    "SIMPLE_DIVISION": (1, 1, lambda k: Distortion("division", tuple(k))),
+    "DIVISION": (2, 1, lambda k: Distortion("division", tuple(k))),
+    "SIMPLE_FISHEYE": (1, 0, _fisheye),
+    "FISHEYE": (2, 0, _fisheye),
+    "EUCM": (2, 2, lambda k: Distortion("unified", tuple(k))),
 }
 
 
@@ -60,7 +56,7 @@ class Sensor(NamedTuple):
     K: list[list[float]]
     width: int
     height: int
-    distortion_px: float
+    distortion: Distortion
 
 
 class Image(NamedTuple):
@@ -163,10 +159,7 @@ def _sensor(name: str, size: object, parameters: object) -> Sensor:
     width, height = whole_numbers(size, "the image size", 1, 2)
     cx, cy, *k = values[focals:]
     K = [[values[0], 0, cx], [0, values[focals - 1], cy], [0, 0, 1]]
-    is_plain = model is brown and not any(k)
-    return Sensor(
-        K, width, height, 0 if is_plain else distortion_px(model(k), np.array(K), width, height)
-    )
+    return Sensor(K, width, height, model(k))
 
 
 def _cameras(sensors: dict[str, Sensor], images: list[Image], hints: Hints) -> Camera:
@@ -175,15 +168,15 @@ def _cameras(sensors: dict[str, Sensor], images: list[Image], hints: Hints) -> C
     images.sort(key=lambda image: [t.zfill(20) for t in re.split(r"(\d+)", image.name)])
     if lost := next((image for image in images if image.sensor not in sensors), None):
         raise GlcamError(f"image {lost.name!r} uses camera {lost.sensor}, which the model lacks")
-    K, width, height, lost_px = map(
-        np.array, zip(*([sensors[i.sensor] for i in images] or sensors.values()))
-    )
+    *columns, distortions = zip(*([sensors[i.sensor] for i in images] or sensors.values()))
+    K, width, height = map(np.array, columns)
     poses = None
     if images:
         table = numbers([image.pose for image in images], "a pose", -1, 7)
         if (np.linalg.norm(table[:, :4], axis=1) < 1e-6).any():
             raise GlcamError("an image of the model has a quaternion of length 0")
         poses = poses_from_extrinsics(matrices_from_quaternions(table[:, :4]), table[:, 4:])
-    cameras = pinhole_cameras(K, image_size((width, height), hints), "corner", poses, hints)
-    warn_of_loss("lens distortion", lost_px.max())
+    cameras = pinhole_cameras(
+        K, image_size((width, height), hints), "corner", poses, hints, distortions
+    )
     return replace(cameras, name=np.array([image.name for image in images] or ["Camera"]))

@@ -1,14 +1,17 @@
 """What the user adds to an input that does not say it all, and the assumptions made otherwise."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array, Values
+from ...core.arrays import Array, Values, vector
 from ...core.camera import Camera
 from ...core.errors import GlcamError, warn
 from ...core.frustum import Frustum
+from ...core.lenses import Lens
 from ...core.spaces import OPENCV_FROM_EYE
+from .distortion import Distortion, curved_lenses, describe_loss
 
 DEFAULT_CLIP = 0.1, 1000.0
 LOSS = "Blender's camera has no"
@@ -21,6 +24,7 @@ class Hints(NamedTuple):
     far: float | None = None
     convention: str | None = None
     reversed_z: bool = False
+    distortion: bool = False
 
 
 def image_size(own: tuple[Values, Values] | None, hints: Hints) -> tuple[Values, Values]:
@@ -32,9 +36,17 @@ def image_size(own: tuple[Values, Values] | None, hints: Hints) -> tuple[Values,
 
 
 def pinhole_cameras(
-    K: Array, size: tuple[Values, Values], origin: str, poses: Array | None, hints: Hints
+    K: Array,
+    size: tuple[Values, Values],
+    origin: str,
+    poses: Array | None,
+    hints: Hints,
+    distortions: Sequence[Distortion] = (),
 ) -> Camera:
-    """From (n, 3, 3) K whose format puts pixel (0, 0) at `origin`, and (n, 4, 4) world_from_eye."""
+    """From (n, 3, 3) K whose format puts pixel (0, 0) at `origin`, and (n, 4, 4) world_from_eye.
+
+    `distortions` has one for each K, if any has one.
+    """
     K, (width, height) = K.copy(), size
     if (K[:, 1:, 0] != 0).any() or (K[:, 2, 1:] != (0, 1)).any():
         raise GlcamError("K is no intrinsic matrix: it must be [fx s cx; 0 fy cy; 0 0 1]")
@@ -55,8 +67,15 @@ def pinhole_cameras(
     far = max(DEFAULT_CLIP[1], 100 * near) if hints.far is None else hints.far
     if hints.near is None or hints.far is None:
         warn(f"assumed the clip range {near:g} to {far:g}; --near and --far set it")
-    frustum = Frustum.from_intrinsics(K, width, height, near, far)
-    return placed(Camera(frustum, width, height), poses)
+    lens: Lens = Frustum.from_intrinsics(K, width, height, near, far)
+    if not all(each.is_none for each in distortions):
+        sizes = np.broadcast_to(vector(width, height), (len(K), 2))
+        places = K[:, (0, 1, 0, 1), (0, 1, 2, 2)] / np.tile(sizes, 2)
+        if hints.distortion:
+            lens = curved_lenses(distortions, places, near, far)
+        elif loss := describe_loss(distortions, places, sizes):
+            warn(f"{LOSS} lens distortion; {loss}")
+    return placed(Camera(lens, width, height), poses)
 
 
 def as_rows(K: Array) -> Array:
@@ -69,9 +88,9 @@ def placed(camera: Camera, poses: Array | None) -> Camera:
     if poses is None:
         warn("the input has no pose; assumed the origin, looking down -Z")
         poses = np.eye(4)[None]
-    count = max(len(poses), np.size(camera.frustum.left))
+    count = max(len(poses), len(camera.as_rows().frame))
     frames = np.arange(1, count + 1)
-    return Camera(camera.frustum, camera.width, camera.height, poses, "Camera", frames, "", 0.0)
+    return Camera(camera.lens, camera.width, camera.height, poses, "Camera", frames, "", 0.0)
 
 
 def poses_from_extrinsics(R: Array, t: Array) -> Array:

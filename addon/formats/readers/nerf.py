@@ -10,8 +10,8 @@ import numpy as np
 from ...core.arrays import Array, matrix
 from ...core.camera import Camera
 from ...core.errors import GlcamError, warn
-from ...core.lenses.distortion import brown, distortion_px, fisheye
-from .hints import Hints, image_size, pinhole_cameras, warn_of_loss
+from .distortion import Distortion, from_opencv
+from .hints import Hints, image_size, pinhole_cameras
 from .values import field, inverse_pose, numbers, whole_numbers
 
 MODELS = ("SIMPLE_PINHOLE", "PINHOLE", "SIMPLE_RADIAL", "RADIAL", "OPENCV", "OPENCV_FISHEYE")
@@ -69,21 +69,20 @@ def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> 
     cx, cy = either("cx", width / 2), either("cy", height / 2)
     K = matrix([[fx, 0, cx], [0, fx if fy is None else fy, cy], [0, 0, 1]])
     K = np.broadcast_to(K, (len(frames), 3, 3))
-    cameras = pinhole_cameras(K, (width, height), "corner", poses, hints)
 
-    is_fisheye = "OPENCV_FISHEYE" in models or bool(data.get("is_fisheye"))
-    keys = ("k1", "k2", "k3", "k4") if is_fisheye else ("k1", "k2", "p1", "p2", "k3")
-    terms = [numbers([f.get(k, data.get(k, 0)) for f in frames], repr(k), -1) for k in keys]
-    lenses = np.column_stack(
-        [K.reshape(-1, 9), *np.broadcast_arrays(fx, width, height, *terms)[1:]]
-    )
-    if is_fisheye or lenses[:, 11:].any():
-        distort = fisheye if is_fisheye else brown
-        sizes = (
-            distortion_px(distort(row[11:]), row[:9].reshape(3, 3), *row[9:11])
-            for row in np.unique(lenses, axis=0)
+    def distortion(frame: dict[str, Any]) -> Distortion:
+        own = {**data, **frame}
+        is_fisheye = str(own.get("camera_model")).upper() == "OPENCV_FISHEYE" or bool(
+            own.get("is_fisheye")
         )
-        warn_of_loss("lens distortion", max(sizes))
+        keys = ("k1", "k2", "k3", "k4") if is_fisheye else ("k1", "k2", "p1", "p2", "k3")
+        terms = numbers([own.get(key, 0) for key in (*keys, "k4")], "the distortion", -1).tolist()
+        if terms.pop() and not is_fisheye:  # nerfstudio's k4 goes with r^8, and OpenCV's does not
+            return Distortion("four-term radial", (*terms, 1.0))
+        return from_opencv(terms, is_fisheye)
+
+    distortions = [distortion(frame) for frame in frames]
+    cameras = pinhole_cameras(K, (width, height), "corner", poses, hints, distortions)
     return replace(cameras, name=np.array([PurePosixPath(name).name for name in names]))
 
 

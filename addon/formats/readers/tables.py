@@ -27,8 +27,6 @@ def document_from_npz(path: Path) -> dict[str, Any]:
         frames = [dict(zip(columns, row)) for row in zip(*columns.values())]
         for entry in frames:
             entry["frustum"] = dict(zip(PLANES, entry["frustum"]))
-            if entry["type"] == "orthographic":
-                entry["focal_length_mm"] = None
     except GlcamError:
         raise
     except Exception as error:  # numpy and zipfile let many kinds through
@@ -49,6 +47,9 @@ def document_from_csv(text: str, delimiter: str) -> dict[str, Any]:
         if any("." in field(entry, key) for key in ("frame", "width", "height")):
             raise GlcamError("the CSV has a separator in a frame or a size; save plain numbers")
         entry["camera"] = field(row, "camera").removeprefix("'")
+        entry.update(
+            {key: row[key].removeprefix("'") for key in ("eye", "image", "lens") if key in row}
+        )
         entry["frustum"] = {plane: field(entry, plane) for plane in PLANES}
         for name in ("projection", "view"):
             entry[name] = [[field(entry, f"{name}_r{r}c{c}") for c in range(4)] for r in range(4)]

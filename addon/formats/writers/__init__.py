@@ -1,18 +1,41 @@
 """The table of export formats. A new format is one module here and one row below."""
 
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
+
+import numpy as np
 
 from ...core.camera import Shot
 from ...core.conventions import OPENGL
 from ...core.errors import GlcamError
+from ...core.lenses import MODELS, PINHOLES
 from ...files.atomic import write_files
 from ...files.protection import Protection
-from . import c, colmap, glsl, godot, javascript, nerf, open3d, opencv, tables, unity, unreal, usd
-from .options import Options
+from . import (
+    c,
+    colmap,
+    glsl,
+    godot,
+    javascript,
+    maps,
+    nerf,
+    open3d,
+    opencv,
+    tables,
+    unity,
+    unreal,
+    usd,
+)
+from .limits import refuse
+from .options import Options, WithSidecar
 
-Content = str | bytes | dict[str, str]  # text, a binary file, or the files of a folder
+Content = str | bytes | WithSidecar | dict[str, str]  # the last is the files of a folder
+
+ANY_LENS = (*PINHOLES, *MODELS)
+WITH_RAYS = ("perspective", *MODELS)
+CALIBRATIONS = "perspective", "opencv", "opencv_fisheye", "fisheye_equidistant"
 
 
 class Format(NamedTuple):
@@ -20,29 +43,52 @@ class Format(NamedTuple):
     summary: str
     suffix: str  # empty for a folder
     write: Callable[[Shot, Options], Content]
-    any_convention: bool = False  # it holds matrices, and so also those of objects
+    lenses: tuple[str, ...] = PINHOLES
+    any_convention: bool = False
+    holds_objects: bool = False
     is_text: bool = True  # one text, which can go to stdout or the clipboard
     rivals: tuple[str, ...] = ()  # files in its folder that a reader would take in place of ours
 
 
+_general = partial(Format, lenses=ANY_LENS, any_convention=True, holds_objects=True)
+_map = partial(Format, lenses=WITH_RAYS, any_convention=True, is_text=False)
+
 FORMATS = {
-    "json": Format("JSON", "The camera document", ".json", tables.write_json, True),
-    "npz": Format("NumPy", "The camera document as arrays", ".npz", tables.write_npz, True, False),
-    "csv": Format("CSV", "The camera document as a table", ".csv", tables.write_csv, True),
-    "c": Format("C and C++", "A header of constants", ".h", c.write, True),
-    "glsl": Format("GLSL", "Constants for a shader", ".glsl", glsl.write, True),
+    "json": _general("JSON", "The camera document", ".json", tables.write_json),
+    "npz": _general(
+        "NumPy", "The camera document as arrays", ".npz", tables.write_npz, is_text=False
+    ),
+    "csv": _general("CSV", "The camera document as a table", ".csv", tables.write_csv),
+    "c": _general("C and C++", "A header of constants", ".h", c.write),
+    "glsl": _general("GLSL", "Constants for a shader", ".glsl", glsl.write),
     "threejs": Format("three.js", "An ES module", ".js", javascript.write_threejs),
     "babylon": Format("Babylon.js", "An ES module", ".js", javascript.write_babylon),
     "godot": Format("Godot", "A script for Godot 3 and 4", ".gd", godot.write),
     "unity": Format("Unity", "A C# component", ".cs", unity.write),
     "unreal": Format("Unreal", "An editor script for Unreal 5.5 and later", ".py", unreal.write),
     "usd": Format("USD", "A time-sampled camera", ".usda", usd.write),
-    "opencv": Format("OpenCV", "A FileStorage calibration", ".yaml", opencv.write),
+    "opencv": Format("OpenCV", "A FileStorage calibration", ".yaml", opencv.write, CALIBRATIONS),
     "colmap": Format(
-        "COLMAP", "A text model in a folder", "", colmap.write, is_text=False, rivals=colmap.RIVALS
+        "COLMAP",
+        "A text model in a folder",
+        "",
+        colmap.write,
+        (*CALIBRATIONS, "equirectangular"),
+        is_text=False,
+        rivals=colmap.RIVALS,
     ),
-    "nerf": Format("NeRF", "transforms.json for nerfstudio", ".json", nerf.write),
-    "open3d": Format("Open3D", "A PinholeCameraTrajectory", ".json", open3d.write),
+    "nerf": Format(
+        "NeRF",
+        "transforms.json for nerfstudio",
+        ".json",
+        nerf.write,
+        (*CALIBRATIONS, "equirectangular"),
+    ),
+    "open3d": Format(
+        "Open3D", "A PinholeCameraTrajectory", ".json", open3d.write, ("perspective",)
+    ),
+    "rays": _map("Rays", "Each pixel's direction, as a NumPy array", ".npy", maps.write_rays),
+    "stmap": _map("ST map", "Each pixel's place in a covering pinhole", ".exr", maps.write_stmap),
 }
 SAME_SUFFIX = {".mjs": ".js", ".yml": ".yaml", ".hpp": ".h", ".usd": ".usda"}
 
@@ -62,23 +108,23 @@ def find_format(name: str, options: Options) -> Format:
     if name not in FORMATS:
         raise GlcamError(f"unknown format {name!r}; choose from {_names()}")
     if options.convention != OPENGL and not FORMATS[name].any_convention:
-        free = ", ".join(name for name, row in FORMATS.items() if row.any_convention)
+        free = _names(lambda each: each.any_convention)
         raise GlcamError(f"{name} fixes its own convention; leave it at the default, or use {free}")
     if options.depth_images and name != "nerf":
         raise GlcamError(f"only nerf points at depth images, not {name}; leave them out")
     return FORMATS[name]
 
 
-def _check_objects(name: str) -> None:
-    if not FORMATS[name].any_convention:
-        free = ", ".join(name for name, row in FORMATS.items() if row.any_convention)
-        raise GlcamError(f"{name} holds only cameras; for model matrices use {free}")
-
-
 def _content(shot: Shot, name: str, options: Options) -> Content:
-    row = find_format(name, options)
-    if shot.models:
-        _check_objects(name)
+    """The one place where a format refuses a lens, or objects."""
+    row, kinds = find_format(name, options), shot.cameras.lens.type
+    if shot.models and not row.holds_objects:
+        others = _names(lambda each: each.holds_objects)
+        raise GlcamError(f"{name} holds only cameras; for model matrices use {others}")
+    is_lacking = ~np.isin(kinds, row.lenses)
+    kind = kinds[is_lacking.argmax()]
+    fault = "is orthographic" if kind == "orthographic" else f"has a lens of type {kind}"
+    refuse(is_lacking, shot.cameras, name, fault, _names(lambda each: kind in each.lenses))
     return row.write(shot, options)
 
 
@@ -86,18 +132,20 @@ def as_text(shot: Shot, name: str, options: Options) -> str:
     """For stdout and the clipboard."""
     content = _content(shot, name, options)
     if not isinstance(content, str):
-        what = "binary" if isinstance(content, bytes) else "a folder"
+        what = "a folder" if isinstance(content, dict) else "binary"
         raise GlcamError(f"{name} is {what}, not one text; write it to a path")
     return content
 
 
 def save(shot: Shot, path: Path, name: str, options: Options, protection: Protection) -> None:
     content = _content(shot, name, options._replace(path=path))
-    files: dict[Path, str | bytes] = (
-        {path / file: text for file, text in content.items()}
-        if isinstance(content, dict)
-        else {path: content}
-    )
+    files: dict[Path, str | bytes] = {}
+    if isinstance(content, dict):
+        files.update({path / file: text for file, text in content.items()})
+    elif isinstance(content, WithSidecar):
+        files.update({path: content.content, path.with_name(path.name + ".json"): content.sidecar})
+    else:
+        files[path] = content
     rivals = [path / file for file in FORMATS[name].rivals if (path / file).exists()]
     for file in (*rivals, *files):
         protection.check(file)
@@ -106,5 +154,5 @@ def save(shot: Shot, path: Path, name: str, options: Options, protection: Protec
         file.unlink()
 
 
-def _names() -> str:
-    return ", ".join(FORMATS)
+def _names(is_wanted: Callable[[Format], bool] = lambda _: True) -> str:
+    return ", ".join(name for name, row in FORMATS.items() if is_wanted(row))

@@ -1,9 +1,10 @@
 """A header for C99 and C++."""
 
 from ...core.camera import Shot
-from .constants import header, object_tables, tables
+from ..templates import fill
+from .constants import header, lens_code, object_tables, tables
 from .options import Options
-from .source import fill, rows
+from .source import rows
 
 
 def write(shot: Shot, options: Options) -> str:
@@ -16,6 +17,7 @@ def write(shot: Shot, options: Options) -> str:
             f"{rows(table, '    {{{}}}', 'f')}\n}};\n"
             for tag, table in object_tables(shot).items()
         ),
+        lenses=lens_code(shot, options.convention, "c"),
         **header(shot, options.convention),
         **{name: rows(table, "    {{{}}}", "f") for name, table in numbers.items()},
     )

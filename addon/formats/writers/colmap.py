@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from ...core.camera import Shot
+from ...core.camera import Camera, Shot
 from ...core.errors import GlcamError
 from ...core.rotation import quaternions_from_matrices
+from .limits import calibration, padded, refuse_terms
 from .opencv import extrinsics
 from .options import Options
 from .source import image_names
@@ -36,19 +37,40 @@ def write(shot: Shot, options: Options) -> dict[str, str]:
 
     lenses: dict[str, int] = {}
     images = []
-    intrinsics = cameras.K[:, (0, 1, 0, 1), (0, 1, 2, 2)].tolist()
     for row, (pose, name) in enumerate(zip(poses.tolist(), names)):
-        lens = _line("PINHOLE", cameras.width[row], cameras.height[row], *intrinsics[row])
+        lens = _camera_line(shot[row])
         images += [_line(row + 1, *pose, lenses.setdefault(lens, len(lenses) + 1), name), ""]
     contents = {
         "cameras.txt": [
-            "# id, model, width, height, fx, fy, cx, cy (from the image's top left corner)",
+            "# id, model, width, height, fx, fy, cx, cy (from the top left corner), distortion",
             *(_line(number, lens) for lens, number in lenses.items()),
         ],
         "images.txt": ["# id, qw qx qy qz tx ty tz (from Blender's world), camera, name", *images],
         "points3D.txt": [],
     }
     return {name: "\n".join([USAGE, *lines, ""]) for name, lines in contents.items()}
+
+
+def _camera_line(camera: Camera) -> str:
+    size = camera.width, camera.height
+    place, is_fisheye, terms = calibration(camera)
+    if camera.lens.type == "equirectangular":
+        whole = (
+            camera.width / (2 * np.pi),
+            camera.height / np.pi,
+            camera.width / 2,
+            camera.height / 2,
+        )
+        if not np.allclose(place, whole, rtol=0, atol=1e-3):
+            raise GlcamError(
+                f"colmap holds only a whole panorama, and {camera.name!r} is a part; use nerf"
+            )
+        return _line("EQUIRECTANGULAR", *size, *size)
+    if len(terms) > 8:
+        refuse_terms(camera, "colmap", "thin-prism distortion")
+    models = {"OPENCV_FISHEYE": 4} if is_fisheye else {"PINHOLE": 0, "OPENCV": 4, "FULL_OPENCV": 8}
+    model = next(name for name, count in models.items() if count >= len(terms))
+    return _line(model, *size, *place, *padded(terms, models[model]))
 
 
 def _line(*fields: object) -> str:

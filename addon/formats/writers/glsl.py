@@ -1,9 +1,10 @@
 """Constants and a function to paste into a shader."""
 
 from ...core.camera import Shot
-from .constants import header, object_tables, tables
+from ..templates import fill
+from .constants import header, lens_code, object_tables, tables
 from .options import Options
-from .source import fill, rows
+from .source import rows
 
 
 def write(shot: Shot, options: Options) -> str:
@@ -16,6 +17,7 @@ def write(shot: Shot, options: Options) -> str:
             f"{rows(table, '    mat4({})')}\n);\n"
             for tag, table in object_tables(shot).items()
         ),
+        lenses=lens_code(shot, options.convention, "glsl"),
         **header(shot, options.convention),
         **{name: rows(numbers[name], f"    {kind}({{}})") for name, kind in types.items()},
     )

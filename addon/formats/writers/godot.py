@@ -4,9 +4,10 @@ import numpy as np
 
 from ...core.camera import Shot
 from ...core.spaces import GLTF_FROM_WORLD
+from ..templates import fill
 from .limits import centered_positions, need_square_pixels, rigid_pose
 from .options import Options
-from .source import fill, named_tracks, quoted, rows
+from .source import named_tracks, quoted, rows
 
 
 def write(shot: Shot, options: Options) -> str:

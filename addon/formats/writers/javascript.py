@@ -6,9 +6,10 @@ from ...core.camera import Shot
 from ...core.rotation import quaternions_from_matrices
 from ...core.spaces import GLTF_FROM_WORLD
 from ...files.names import literal
+from ..templates import fill
 from .limits import need_one_projection, rigid_pose
 from .options import Options
-from .source import fill, rows
+from .source import rows
 
 
 def write_threejs(shot: Shot, options: Options) -> str:

@@ -1,12 +1,16 @@
 """What a format needs of a camera, each need with its refusal."""
 
+from typing import NoReturn, cast
+
 import numpy as np
 
 from ...core.arrays import Array, Values
 from ...core.camera import Camera
 from ...core.errors import GlcamError
+from ...core.lenses import CurvedLens
 from ...core.pipeline import TOLERANCE_PX, shear_px
 from ...core.rotation import nearest_rotation
+from ..document import lens_entry
 
 ANY_CAMERA = "json, npz, csv, c or glsl"
 
@@ -28,10 +32,6 @@ def rigid_pose(cameras: Camera, format: str) -> tuple[Array, Array]:
     return cameras.world_from_eye[:, :3, 3], rotations
 
 
-def need_perspective(cameras: Camera, format: str) -> None:
-    refuse(cameras.frustum.orthographic, cameras, format, "is orthographic", "json or usd")
-
-
 def need_one_projection(cameras: Camera, format: str) -> None:
     flat = cameras.frustum.orthographic
     fault = "changes between perspective and orthographic"
@@ -48,3 +48,22 @@ def centered_positions(cameras: Camera, positions: Array, rotations: Array) -> A
     x, y = cameras.frustum.center
     sideways = rotations[:, :, 0] * x[:, None] + rotations[:, :, 1] * y[:, None]
     return positions + sideways * cameras.frustum.orthographic[:, None]
+
+
+def calibration(camera: Camera) -> tuple[list[float], bool, list[float]]:
+    """fx, fy, cx, cy from the corner; whether it is a fisheye; OpenCV's terms less end zeros."""
+    if camera.has_matrix:
+        return camera.K[(0, 1, 0, 1), (0, 1, 2, 2)].tolist(), False, []
+    place = list(lens_entry(camera).values())[:4]
+    terms = cast(CurvedLens, camera.lens).terms if camera.lens.type.startswith("opencv") else ()
+    return place, "fisheye" in camera.lens.type, np.trim_zeros(list(terms), "b")
+
+
+def padded(terms: list[float], count: int) -> list[float]:
+    return [*terms, *[0.0] * (count - len(terms))]
+
+
+def refuse_terms(camera: Camera, format: str, what: str) -> NoReturn:
+    raise GlcamError(
+        f"{format} cannot hold camera {camera.name!r}, which has {what}; use opencv or json"
+    )

@@ -5,13 +5,11 @@ import os
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
-from ...core.camera import Shot
+from ...core.camera import Camera, Shot
 from ...core.errors import GlcamError, warn
 from ...files.json_text import as_json
 from ...files.names import picture_path
-from .limits import need_perspective, rigid_pose
+from .limits import calibration, padded, refuse_terms, rigid_pose
 from .options import Options
 from .source import image_names, rig_tags
 
@@ -23,31 +21,47 @@ USAGE = (
 
 def write(shot: Shot, options: Options) -> str:
     cameras = shot.cameras
-    need_perspective(cameras, "nerf")
     rigid_pose(cameras, "nerf")
-    K = cameras.K
-    intrinsics = {
-        "w": cameras.width,
-        "h": cameras.height,
-        "fl_x": K[:, 0, 0],
-        "fl_y": K[:, 1, 1],
-        "cx": K[:, 0, 2],
-        "cy": K[:, 1, 2],
+    lenses = [_lens(camera) for camera in shot]
+    if len({lens["camera_model"] for lens in lenses}) > 1:
+        raise GlcamError(
+            "nerf holds one kind of lens in a file; export each camera apart, or use json"
+        )
+    head: dict[str, Any] = {
+        "usage": USAGE + _command(shot, options),
+        "camera_model": lenses[0]["camera_model"],
     }
-    head: dict[str, Any] = {"usage": USAGE + _command(shot, options), "camera_model": "OPENCV"}
-    columns = {
+    columns: dict[str, Any] = {
         "file_path": _image_paths(shot, options.path),
         "transform_matrix": cameras.world_from_eye.tolist(),
     }
     # In nerfstudio a top-level key overrules the frames', so each stands in one place only.
-    if any(np.ptp(values) for values in intrinsics.values()):
-        columns.update({key: values.tolist() for key, values in intrinsics.items()})
+    if lenses.count(lenses[0]) < len(lenses):
+        keys = dict.fromkeys(key for lens in lenses for key in lens if key != "camera_model")
+        columns.update({key: [lens.get(key, 0.0) for lens in lenses] for key in keys})
     else:
-        head.update({key: values[0].item() for key, values in intrinsics.items()})
+        head.update(lenses[0])
         head["camera_angle_x"] = 2 * math.atan(head["w"] / 2 / head["fl_x"])
     if options.depth_images:
         columns["depth_file_path"] = _depth_paths(shot, options.depth_images, options.path)
     return as_json({**head, "frames": [dict(zip(columns, row)) for row in zip(*columns.values())]})
+
+
+def _lens(camera: Camera) -> dict[str, Any]:
+    (fx, fy, cx, cy), is_fisheye, terms = calibration(camera)
+    model, extra = (
+        "OPENCV",
+        dict(zip(("k1", "k2", "p1", "p2", "k3"), padded(terms, 4 * bool(terms)))),
+    )
+    if camera.lens.type == "equirectangular":  # nerfstudio counts its angles in half turns
+        model, fx, fy = "EQUIRECTANGULAR", fx * math.pi, fy * math.pi
+    elif is_fisheye:  # instant-ngp goes by is_fisheye
+        model, extra = "OPENCV_FISHEYE", dict(zip(("k1", "k2", "k3", "k4"), padded(terms, 4)))
+        extra["is_fisheye"] = True
+    elif len(terms) > 5:
+        refuse_terms(camera, "nerf", "rational or thin-prism distortion")
+    size = {"w": camera.width, "h": camera.height}
+    return {"camera_model": model, **size, "fl_x": fx, "fl_y": fy, "cx": cx, "cy": cy, **extra}
 
 
 def _command(shot: Shot, options: Options) -> str:
@@ -60,7 +74,7 @@ def _command(shot: Shot, options: Options) -> str:
 def _image_paths(shot: Shot, output: Path | None) -> list[str]:
     """From the JSON's folder to where the scene renders, if that is inside it."""
     names = image_names(shot)
-    if output is None or shot.image_folder is None:
+    if output is None or shot.image_folder is None or (shot.cameras.image != "").all():
         return names
     home, folder = output.parent.resolve(), shot.image_folder.resolve()
     if folder.is_relative_to(home) and not shot.is_rig:

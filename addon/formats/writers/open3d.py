@@ -3,7 +3,7 @@
 from ...core.camera import Shot
 from ...core.conventions import Convention
 from ...files.json_text import as_json
-from .limits import need_perspective, rigid_pose
+from .limits import rigid_pose
 from .options import Options
 
 USAGE = (
@@ -14,7 +14,6 @@ USAGE = (
 
 def write(shot: Shot, options: Options) -> str:
     cameras = shot.cameras
-    need_perspective(cameras, "open3d")
     rigid_pose(cameras, "open3d")
     views = cameras.view(Convention("opencv")).swapaxes(1, 2).reshape(-1, 16).tolist()
     intrinsics = cameras.K_center.swapaxes(1, 2).reshape(-1, 9).tolist()

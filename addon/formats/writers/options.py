@@ -10,3 +10,10 @@ class Options(NamedTuple):
     convention: Convention = OPENGL
     depth_images: Path | None = None  # the output pattern of `depth`, for nerf to point at
     path: Path | None = None  # where it will be saved; None for stdout and the clipboard
+
+
+class WithSidecar(NamedTuple):
+    """A binary file, and the text of NAME.json beside it."""
+
+    content: bytes
+    sidecar: str

@@ -1,20 +1,12 @@
 """Pieces of source code that several writers put together."""
 
-import re
 from collections.abc import Iterable
-from pathlib import Path
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.camera import Camera, Shot
 from ...files.names import identifiers
-
-
-def fill(template: str, **values: object) -> str:
-    """A file from templates/, with each @name@ replaced. One pass, so values stay as they are."""
-    text = (Path(__file__).parent / "templates" / f"{template}.in").read_text(encoding="utf-8")
-    return re.sub(r"@(\w+)@", lambda mark: str(values[mark[1]]), text)
 
 
 def listed(values: Iterable[float], suffix: str = "") -> str:
@@ -36,10 +28,14 @@ def named_tracks(shot: Shot) -> list[tuple[str, str, Camera]]:
 
 
 def image_names(shot: Shot) -> list[str]:
-    """As Blender names the frames. In a rig they would collide, so each camera gets a folder."""
+    """As Blender names the frames. In a rig they would collide, so each camera gets a folder.
+
+    An imported camera keeps the name of its photo.
+    """
     cameras = shot.cameras
     names = [shot.image_name(*row) for row in zip(cameras.frame.tolist(), cameras.eye.tolist())]
-    return [f"{tag}/{name}" if tag else name for tag, name in zip(rig_tags(shot), names)]
+    names = [f"{tag}/{name}" if tag else name for tag, name in zip(rig_tags(shot), names)]
+    return [photo or name for photo, name in zip(cameras.image.tolist(), names)]
 
 
 def rig_tags(shot: Shot) -> list[str]:

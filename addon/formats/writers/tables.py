@@ -11,7 +11,7 @@ from ...core.camera import Shot
 from ...core.frustum import PLANES
 from ...files.json_text import as_json
 from ...files.names import identifiers
-from ..document import VERSION, as_document, columns, usage
+from ..document import as_document, columns, usage, version
 from .options import Options
 
 
@@ -23,7 +23,7 @@ def write_npz(shot: Shot, options: Options) -> bytes:
     file = io.BytesIO()
     head: dict[str, Any] = {
         "format": "glcam",
-        "version": VERSION,
+        "version": version(shot),
         "usage": usage(options.convention),
     }
     if shot.models:
@@ -48,11 +48,16 @@ def write_csv(shot: Shot, options: Options) -> str:
         else:
             names = [f"{key}_r{row}c{column}" for row, column in np.ndindex(values.shape[1:])]
         table.update(zip(names, values.reshape(len(shot), -1).T.tolist()))
-    table["camera"] = [_as_text_cell(name) for name in table["camera"]]
+    for key in {"camera", "eye", "image"} & set(table):
+        table[key] = [name and _as_text_cell(name) for name in table[key]]
     table.update({key: [value] * len(shot) for key, value in _shared(shot, options).items()})
 
     # Columns that came later go last, so that the released ones keep their places.
-    later = [key for key in table if key.startswith(("K_center", "focus", "f_stop", "model_"))]
+    later = [
+        key
+        for key in table
+        if key.startswith(("K_center", "focus", "f_stop", "lens", "image", "model_"))
+    ]
     table.update({key: table.pop(key) for key in later})
 
     file = io.StringIO()

@@ -8,9 +8,10 @@ from ...core.errors import warn
 from ...core.rotation import quaternions_from_matrices
 from ...core.spaces import UNITY_FROM_EYE, UNITY_FROM_WORLD
 from ...files.names import identifiers, literal
+from ..templates import fill
 from .limits import centered_positions, rigid_pose
 from .options import Options
-from .source import fill, rows
+from .source import rows
 
 # The template's members and the types that it uses. A class of the same name would not compile.
 TAKEN = (

@@ -9,9 +9,10 @@ from ...core.arrays import Array
 from ...core.camera import Shot
 from ...core.errors import warn
 from ...core.spaces import UNREAL_FROM_EYE, UNREAL_FROM_WORLD
+from ..templates import fill
 from .limits import centered_positions, need_one_projection, need_square_pixels, rigid_pose
 from .options import Options
-from .source import fill, listed, named_tracks, rows
+from .source import listed, named_tracks, rows
 
 
 def write(shot: Shot, options: Options) -> str:

@@ -5,9 +5,10 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.camera import Camera, Shot
 from ...core.rotation import quaternions_from_matrices
+from ..templates import fill
 from .limits import rigid_pose
 from .options import Options
-from .source import fill, listed, named_tracks, quoted
+from .source import listed, named_tracks, quoted
 
 
 def write(shot: Shot, options: Options) -> str:

@@ -8,7 +8,7 @@ from pyglm import glm
 
 from glcam import GlcamError
 from glcam.core import Camera, Convention, Frustum
-from glcam.core.settings import Film, Lens
+from glcam.core.settings import CameraSettings, Film
 from glcam.formats.readers import Hints, read_cameras, read_projection
 from glcam.reports.diagnosis import explain
 
@@ -120,7 +120,7 @@ PASTES = {
 def test_every_paste_is_the_same_matrix(name):
     given = read_projection(PASTES[name], CAMERA, Convention())
     assert np.allclose(given.readings[0][1], P, rtol=0, atol=1e-12)
-    assert explain(given, [CAMERA], Lens(), Film(), Convention()).data["match"]
+    assert explain(given, [CAMERA], CameraSettings(), Film(), Convention()).data["match"]
 
 
 @pytest.mark.parametrize(
@@ -232,7 +232,11 @@ def test_any_text_gives_a_camera_or_a_refusal(text):
         assert str(error)
     try:
         report = explain(
-            read_projection(text, CAMERA, Convention()), [CAMERA], Lens(), Film(), Convention()
+            read_projection(text, CAMERA, Convention()),
+            [CAMERA],
+            CameraSettings(),
+            Film(),
+            Convention(),
         )
         assert report.data["match"] or report.causes or report.remark
     except GlcamError as error:
