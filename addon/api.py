@@ -156,7 +156,22 @@ def import_cameras(
     far: float | None = None,
     convention: str | None = None,
     reversed_z: bool = False,
+    intrinsics: PathName | None = None,
+    pose_axes: Literal["opencv", "opengl"] | None = None,
+    world_to_camera: bool = False,
 ) -> Imported:
     """Add the cameras of a file or COLMAP folder to `scene`."""
-    hints = Hints(resolution, pixel_origin, near, far, convention, reversed_z, distortion)
+    K = Path(intrinsics) if intrinsics else None
+    hints = Hints(
+        resolution,
+        pixel_origin,
+        near,
+        far,
+        convention,
+        reversed_z,
+        distortion,
+        K,
+        pose_axes,
+        world_to_camera,
+    )
     return finish(add_cameras(scene, read_cameras(Path(path), hints).shot, separate, recenter))

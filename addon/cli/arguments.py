@@ -150,6 +150,9 @@ def _import(parser: Parser) -> None:
     add = parser.add_argument_group("what the input may lack").add_argument
     add("--resolution", type=parse_resolution, metavar="WxH", help="the image size")
     add("--pixel-origin", choices=("corner", "center"), help="where K has pixel (0, 0)")
+    add("--intrinsics", type=Path, metavar="FILE", help="K, for an input that has only poses")
+    add("--pose-axes", choices=("opencv", "opengl"), help="of a bare pose (default: opencv)")
+    add("--world-to-camera", action="store_true", help="a bare pose is not camera to world")
     add("--near", type=number, help="clip start")
     add("--far", type=number, help="clip end")
 

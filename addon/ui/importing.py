@@ -1,7 +1,7 @@
 """The operators that read somebody else's camera."""
 
 import bpy
-from bpy.props import BoolProperty, FloatProperty, IntVectorProperty
+from bpy.props import BoolProperty, FloatProperty, IntVectorProperty, StringProperty
 from bpy.types import Context, Event
 
 from ..blender.jobs.import_cameras import add_cameras
@@ -62,6 +62,21 @@ class GLCAM_OT_import_camera(JobOperator):
             *((name, api.label, f"A matrix for {api.label}") for name, api in APIS.items()),
         ],
     )
+    intrinsics: StringProperty(
+        name="Intrinsics", description="A file with K, for an input that has only poses"
+    )
+    pose_axes: choice_property(
+        "Pose Axes",
+        "The camera's axes in a bare pose",
+        [
+            ("AUTO", "Automatic", "As the format has them; OpenCV's for a bare pose"),
+            ("opencv", "OpenCV", "y down and z forward"),
+            ("opengl", "OpenGL", "y up and z backward, as in Blender"),
+        ],
+    )
+    world_to_camera: BoolProperty(
+        name="World to Camera", description="A bare pose takes the world to the camera"
+    )
     reversed_z: BoolProperty(name="Reversed Z", description="The matrix has near at depth 1")
     near: FloatProperty(name="Clip Start", description="0 takes the input's", min=0, unit="LENGTH")
     far: FloatProperty(name="End", description="0 takes the input's", min=0, unit="LENGTH")
@@ -83,6 +98,9 @@ class GLCAM_OT_import_camera(JobOperator):
             "reversed_z",
             "near",
             "far",
+            "intrinsics",
+            "pose_axes",
+            "world_to_camera",
             "separate",
             "distortion",
             "recenter",
@@ -98,6 +116,9 @@ class GLCAM_OT_import_camera(JobOperator):
             None if self.convention == "AUTO" else self.convention,
             self.reversed_z,
             self.distortion,
+            real_path(self.intrinsics) if self.intrinsics else None,
+            None if self.pose_axes == "AUTO" else self.pose_axes,
+            self.world_to_camera,
         )
         source = _clipboard(context) if self.from_clipboard else real_path(self.filepath)
         what, shot = read_cameras(source, hints)

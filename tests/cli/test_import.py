@@ -36,7 +36,8 @@ def imported(scene, cli):
     def load(source, *options, status=0):
         if not isinstance(source, Path):
             Path("in.txt").write_text(str(source))
-        new_scene()
+        camera = new_scene().camera
+        bpy.data.objects.remove(camera)
         result = cli(
             "import", source if isinstance(source, Path) else "in.txt", "-o", "out.blend", *options
         )
@@ -106,13 +107,13 @@ def test_what_opencv_writes(imported, name):
 
 def test_distortion_is_given_in_pixels(imported):
     terms = np.array([-0.2, 0.05, 0.001, -0.002, 0.01])
-    corners = np.array([(u, v, 1) for u in (0, 640) for v in (0, 480)], float)
-    bent = cv2.projectPoints(corners @ np.linalg.inv(K).T, np.zeros(3), np.zeros(3), K, terms)[0][
-        :, 0
-    ]
-    said = re.search(r"lens distortion.* ([\d.]+) px", imported(write_opencv("c.yml", terms))[1])
+    corners = np.array([(u, v) for u in (0, 639) for v in (0, 479)], float)
+    straight = cv2.undistortPoints(corners[:, None], K, terms, P=K)[:, 0]
+    said = re.search(
+        r"lens distortion.* ([\d.]+) px.*--distortion", imported(write_opencv("c.yml", terms))[1]
+    )
     assert float(said[1]) == pytest.approx(
-        np.linalg.norm(bent - corners[:, :2], axis=1).max(), rel=5e-3
+        np.linalg.norm(straight - corners, axis=1).max(), rel=5e-3
     )
 
 
@@ -176,14 +177,8 @@ def test_what_pycolmap_writes(imported, cli, kind):
 )
 def test_colmap_distortion_is_pycolmaps(imported, model, terms):
     camera = write_colmap("binary", model, terms)
-    rays = np.array(
-        [
-            (x / 500, y / 500, 1)
-            for x in np.linspace(-320, 320, 9)
-            for y in np.linspace(-240, 240, 9)
-        ]
-    )
-    moved = np.linalg.norm(camera.img_from_cam(rays) - rays[:, :2] * 500 - (320, 240), axis=1).max()
+    corners = np.array([(u, v) for u in (0.5, 639.5) for v in (0.5, 479.5)])
+    moved = np.linalg.norm(camera.cam_from_img(corners) * 500 + (320, 240) - corners, axis=1).max()
     said = re.search(r"lens distortion.* ([\d.]+) px", imported(Path("binary"))[1])
     assert float(said[1]) == pytest.approx(moved, rel=5e-3)
 
@@ -356,3 +351,41 @@ def test_nothing_in_a_file_is_dropped_in_silence(imported, cli):
     assert cli("import", "t.json", "-o", "x.blend").refused("no pinhole")
     cli("export", "-o", "camera.h")
     assert cli("diagnose", "camera.h").refused("use json")
+
+
+def colmap_at(x, y):
+    Path("model").mkdir()
+    Path("model/cameras.txt").write_text("1 PINHOLE 640 480 500 500 320 240")
+    rows = (f"{n} 1 0 0 0 {-x - n} {-y} -100 1 left/{n}.png\n" for n in (1, 2))
+    Path("model/images.txt").write_text("\n".join(rows))
+    return Path("model")
+
+
+def test_poses_too_far_out_for_float32(imported):
+    model = colmap_at(500000.013, 5400000.24)
+    assert "--recenter" in imported(model, status=1)[1]
+    scene, _ = imported(model, "--recenter")
+    place = np.add(scene["glcam_offset"], scene.camera.matrix_world.translation)
+    assert place == pytest.approx((500001.013, 5400000.24, 100), abs=1e-6)
+
+
+def test_poses_on_the_wrong_frames_are_a_mismatch(scene, cli):
+    scene.render.frame_map_new = 200
+    result = cli("import", write_opencv("c.yaml"), "-o", "x.blend")
+    assert (result.status, "remaps time" in result.err) == (1, True)
+
+
+@pytest.mark.parametrize("options", [["--frames", "all"], ["--all-cameras"]])
+def test_the_link_to_the_photos_is_kept(imported, cli, options):
+    Path("images/left").mkdir(parents=True)
+    cv2.imwrite("images/left/2.png", np.zeros((480, 640), "u1"))
+    is_separate = "--all-cameras" in options
+    scene, _ = imported(colmap_at(0, 0), *["--separate"] * is_separate)
+    shown = [Path(b.image.filepath).name for ob in scene.objects for b in ob.data.background_images]
+    assert shown == ["2.png"] * is_separate
+    cli("export", "--format", "colmap", "-o", "again", *options)
+    images = pycolmap.Reconstruction("again").images.values()
+    assert sorted(image.name for image in images) == ["left/1.png", "left/2.png"]
+    frames = cli("export", "--format", "nerf", *options).json["frames"]
+    assert [frame["file_path"] for frame in frames] == ["left/1.png", "left/2.png"]
+    imported(Path("model"))  # and this counts as an import's own output

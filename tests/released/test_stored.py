@@ -71,4 +71,4 @@ def test_a_version_1_sequence_resumes(cli):
 def test_version_2_documents():
     camera = read_cameras(STORED / "camera-2.json", Hints()).shot[0]
     assert camera.lens.type == "fisheye_equidistant"
-    assert camera.rays((4, 2)) == pytest.approx((1, 0, 0), abs=1e-6)
+    assert camera.rays((3, 2)) == pytest.approx((0.5**0.5, 0, -(0.5**0.5)), abs=1e-6)

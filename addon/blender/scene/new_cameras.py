@@ -38,9 +38,12 @@ class Builder:
         self.limited: list[str] = []  # what Blender could not hold
 
     def set_film(self, first: Camera) -> None:
-        """A crop that the scene has stays, unless the lens needs its own."""
         film = _settings(first.as_rows(), first)[1]
-        wanted = film._asdict() if film.use_border else {key: getattr(film, key) for key in SIZE}
+        wanted = (
+            film._asdict()
+            if film.use_border
+            else {key: getattr(film, key) for key in (*SIZE, "use_border")}
+        )
         held = self._within_limits(
             bpy.types.RenderSettings, {k: np.array([v]) for k, v in wanted.items()}
         )

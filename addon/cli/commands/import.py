@@ -12,7 +12,9 @@ from . import Outcome, load_scene
 
 
 def run(args: Namespace, console: Console) -> Outcome:
-    Protection([args.source, args.into or args.source], overwrite=True).check(args.output)
+    Protection(
+        [each for each in (args.source, args.into, args.intrinsics) if each], overwrite=True
+    ).check(args.output)
     if args.output.suffix.lower() != ".blend":
         raise GlcamError(f"the output is a Blender file; end {args.output.name!r} in .blend")
     what, shot = read_cameras(args.source, Hints(*(getattr(args, key) for key in Hints._fields)))

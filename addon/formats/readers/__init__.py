@@ -1,10 +1,12 @@
 """The one reader behind `import` and `diagnose`. The content decides the format, not the name."""
 
+import glob
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,26 +15,20 @@ from ...core.camera import Camera, Shot
 from ...core.conventions import Convention
 from ...core.errors import GlcamError, collect_warnings, warn
 from ...core.projection import projection_matrix
-from . import colmap, matrix
-from .calibration import is_calibration, read_calibration
+from . import matrix
 from .calls import Call, read_call, without_calls
 from .cleaning import ENTRY, normalize
-from .document import read_document
 from .entries import Entries, read_entries
-from .hints import LOSS, Hints
-from .nerf import is_transforms, read_transforms
-from .storage import parse_xml, parse_yaml
-from .tables import document_from_csv, document_from_npz
-from .text import load_json, read_text, tidy
+from .facts import UNREAD
+from .hints import LOSS, NO_POSE, Hints
+from .poses import is_trajectory
+from .registry import READERS, WHAT_IS_READ
+from .source import Source
+from .trajectories import read_bare_poses
 
-Source = Path | str  # a file, a folder or `-`; or the text itself
+Input = Path | str  # a file, a folder or `-`; or the text itself
 
-_JSON_KEY = re.compile(
-    r'"(?:format|frames|camera_?matrix|intrinsics?(?:_matrix)?|mtx|K)"\s*:', re.I
-)
-_YAML_KEY = re.compile(r"^%YAML|^[ \t]*camera_?matrix ?:|^distortion_model ?:", re.I | re.MULTILINE)
-_ANY_KEY = re.compile(r"^[ \t]*%?[a-zA-Z_]+ ?:", re.MULTILINE)
-_CSV_HEADER = re.compile(r"^.*?projection_r0c0[ \"]*([,;\t])", re.I | re.MULTILINE)
+PHOTO_FOLDERS = ".", "images", "../images", "../../images", "rgb"
 
 
 class Found(NamedTuple):
@@ -52,7 +48,29 @@ class Given(NamedTuple):
         return abs(self.readings[0][1][3, 3]) > 0.5
 
 
-def read_cameras(source: Source, hints: Hints) -> Found:
+def read_cameras(source: Input, hints: Hints) -> Found:
+    notes: list[str] = []
+    with collect_warnings(notes):
+        found = _with_intrinsics(source, hints) if hints.intrinsics else _cameras(source, hints)
+    is_partial = any(note.startswith(UNREAD) for note in notes)
+    for note in notes:
+        if not (hints.intrinsics and note.startswith(NO_POSE)):
+            warn(note.replace(NO_POSE, "no pose was read") if is_partial else note)
+    return found
+
+
+def _with_intrinsics(source: Input, hints: Hints) -> Found:
+    sensors = _cameras(hints.intrinsics or "", hints).shot
+    if len(sensors.track_rows) > 1 or len(set(map(repr, (camera.lens for camera in sensors)))) > 1:
+        warn(f"only the first of the cameras in {hints.intrinsics} gives the intrinsics")
+    with _refusing(source):
+        poses, frames = read_bare_poses(Source(source), hints)
+    frames = np.arange(1, len(poses) + 1) if frames is None else frames
+    cameras = replace(sensors[0], world_from_eye=poses, frame=frames, eye="", image="")
+    return Found("a pose" if len(poses) == 1 else "poses", Shot(cameras))
+
+
+def _cameras(source: Input, hints: Hints) -> Found:
     found = _read(source, hints)
     if isinstance(found, Call):
         camera = matrix.camera_from_frustum(found.frustum(found.arguments), hints)
@@ -72,7 +90,7 @@ def read_cameras(source: Source, hints: Hints) -> Found:
     return found._replace(shot=replace(found.shot, cameras=clipped))
 
 
-def read_projection(source: Source, camera: Camera, convention: Convention) -> Given:
+def read_projection(source: Input, camera: Camera, convention: Convention) -> Given:
     """Anything but a 4x4 has no clip space of its own, and is put into `convention`."""
     notes: list[str] = []
     with collect_warnings(notes):
@@ -84,7 +102,7 @@ def read_projection(source: Source, camera: Camera, convention: Convention) -> G
 
 
 def _readings(
-    source: Source, camera: Camera, convention: Convention
+    source: Input, camera: Camera, convention: Convention
 ) -> tuple[str, list[matrix.Reading]]:
     hints = Hints(near=camera.frustum.near, far=camera.frustum.far)
     found = _read(source, hints)
@@ -121,44 +139,58 @@ def _with_slack(build: Callable[[Array], Array], values: Array, slack: Array) ->
     return "", result, np.sum(moves, axis=0)
 
 
-def _read(source: Source, hints: Hints) -> Found | Call | Entries:
-    if isinstance(source, str):
-        text, folder = tidy(source), None
-    else:
-        try:
-            if source.is_dir() or (source.name in colmap.FILES and source.exists()):
-                return Found("a COLMAP model", Shot(colmap.read_model(source, hints)))
-            if source.suffix.lower() == ".npz":
-                return Found("a camera document", read_document(document_from_npz(source))[0])
-        except OSError as error:
-            raise GlcamError(f"cannot read {source}: {error.strerror}; check the path") from error
-        text, folder = read_text(source), source.parent
+@contextmanager
+def _refusing(source: Input) -> Iterator[None]:
+    try:
+        with np.errstate(all="ignore"):  # numbers are checked where they are used
+            yield
+    except OSError as error:
+        raise GlcamError(f"cannot read {source}: {error.strerror}; check the path") from error
 
-    if not text.strip():
-        raise GlcamError("the input is empty; give a matrix or a camera file")
-    data: Any = None
-    if "<opencv_storage" in text:
-        data = parse_xml(text)
-    elif _JSON_KEY.search(text) and re.search(r"^[ \t]*\{", text, re.MULTILINE):
-        data = load_json(text)
-        if is_transforms(data):
-            return Found("a transforms.json", Shot(read_transforms(data, folder, hints)))
-        if isinstance(data, dict) and data.get("format") == "glcam":
-            return Found("a camera document", read_document(data)[0])
-    elif header := _CSV_HEADER.search(text):
-        document = document_from_csv(text[header.start() :], header[1])
-        return Found("a camera document", read_document(document)[0])
-    elif _YAML_KEY.search(text) and (len(_ANY_KEY.findall(text[:9999])) > 1 or "{" in text):
-        data = parse_yaml(text)
-    elif colmap.CAMERA_LINE.search(text):
-        return Found("a COLMAP model", Shot(colmap.read_text_model(text, "", hints)))
-    elif "written by glcam" in text[:200]:
+
+def _read(given: Input, hints: Hints) -> Found | Call | Entries:
+    with _refusing(given):
+        source = Source(given)
+        if reader := next((each for each in READERS if each.recognises(source)), None):
+            found = reader.read(source, hints)
+            shot = found if isinstance(found, Shot) else Shot(found)
+            return Found(reader.what, replace(shot, image_folder=_photo_folder(source, shot)))
+    if source.files or is_trajectory(source.text):
+        raise GlcamError("the input holds poses alone; give their K with --intrinsics FILE")
+    if source.is_folder:
+        raise GlcamError(f"found no cameras.txt or cameras.bin at {given}; name a model's folder")
+    if "written by glcam" in source.text[:200]:
         raise GlcamError("this is glcam's export for an engine, which it does not read; use json")
-    else:
-        return _read_pasted(normalize(text))
-    if not is_calibration(data):
-        raise GlcamError("the file has no camera_matrix, transform_matrix or glcam frames in it")
-    return Found("a calibration", Shot(read_calibration(data, hints)))
+    is_structured = (
+        source.arrays is not None or len(source.facts) > 2 or source.text.startswith("<?xml")
+    )
+    is_structured |= bool(source.data) and (
+        source.is_surely_keyed or source.text.lstrip()[0] == "{"
+    )
+    try:
+        if source.data and source.is_surely_keyed:
+            raise GlcamError("found no camera")
+        return _read_pasted(_uncommented(source.text))
+    except GlcamError as error:
+        if is_structured and re.match("found|the text is no known", str(error)):
+            raise GlcamError(f"unknown format; {WHAT_IS_READ}") from error
+        raise
+
+
+def _photo_folder(source: Source, shot: Shot) -> Path | None:
+    name = glob.escape(str(shot.cameras.image[0]))
+    folders = [source.folder / each for each in PHOTO_FOLDERS] if source.folder and name else []
+    with suppress(ValueError):  # a name that no file can have
+        return next((each for each in folders if glob.glob(name + "*", root_dir=each)), None)  # noqa: PTH207
+    return None
+
+
+def _uncommented(text: str) -> str:
+    """Normalized text. If all its numbers are behind comment marks, the comments are the text."""
+    plain = normalize(text)
+    return (
+        plain if ENTRY.search(plain) else normalize(re.sub(r"(?m)^[ \t]*(?:#+|//+|%+)", "", text))
+    )
 
 
 def _read_pasted(text: str) -> Call | Entries:
@@ -172,4 +204,4 @@ def _read_pasted(text: str) -> Call | Entries:
         if len(ENTRY.findall(text)) > len(call.arguments) + 3:
             warn(f"only the first {call.name} call was read, and not the other numbers")
         return call
-    return entries
+    return matrix.without_padding(entries)

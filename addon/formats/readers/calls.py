@@ -13,7 +13,11 @@ from ...core.frustum import Frustum
 from .cleaning import NUMBER, SUFFIX
 from .values import numbers
 
-_CALL = re.compile(r"\b(glFrustum|gluPerspective|glOrtho)[fd]?\s*\(((?:[^()]|\([^()]*\)){0,999})\)")
+_CALL = re.compile(
+    r"\b(glFrustum|gluPerspective|glOrtho|glm::(?:perspective|frustum|ortho))[fd]?\s*"
+    r"\(((?:[^()]|\([^()]*\)){0,999})\)"
+)
+_RADIANS = re.compile(r"\s*(?:glm::)?radians\s*(\(.*\))\s*", re.DOTALL)
 _CAST = re.compile(r"\b(?:GL)?(?:float|double)\b")
 _ARGUMENT = re.compile(rf"(?:\w+=)?({NUMBER})({SUFFIX})(?:/({NUMBER})({SUFFIX}))?", re.ASCII)
 
@@ -21,6 +25,15 @@ FUNCTIONS: dict[str, tuple[int, Callable[..., Frustum]]] = {
     "glFrustum": (6, Frustum),
     "glOrtho": (6, lambda *planes: Frustum(*[*planes, True])),
     "gluPerspective": (4, Frustum.from_perspective),
+}
+# GLM's functions, whose angle becomes degrees as it is read.
+FUNCTIONS |= {
+    f"glm::{name}": FUNCTIONS[twin]
+    for name, twin in (
+        ("perspective", "gluPerspective"),
+        ("frustum", "glFrustum"),
+        ("ortho", "glOrtho"),
+    )
 }
 
 
@@ -40,8 +53,15 @@ def read_call(text: str) -> Call | None:
             words, count = match[2].split(","), FUNCTIONS[match[1]][0]
             if len(words) != count:
                 raise GlcamError(f"{match[1]} takes {count} arguments, and this has {len(words)}")
+            units = np.ones(count)
+            if degrees := match[1] == "glm::perspective" and _RADIANS.fullmatch(words[0]):
+                words[0] = degrees[1]
+            elif match[1] == "glm::perspective":
+                units[0] = 180 / np.pi
             values, slack = zip(*map(_argument, words))
-            return Call(match[1], numbers(values, match[1], count), np.array(slack))
+            if units[0] > 1 and values[0] >= np.pi:
+                raise GlcamError("glm::perspective takes radians; put the angle in glm::radians()")
+            return Call(match[1], numbers(values, match[1], count) * units, slack * units)
     return None
 
 

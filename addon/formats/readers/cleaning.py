@@ -35,7 +35,7 @@ _NOISE = [
     r"\b\d{1,5} ?[x\u00d7] ?\d{1,5}\b|\[\d+ rows x \d+ columns\]|\(\d+ elements?\)",  # sizes
     r"\b(?:shape|size|dims?|n?rows?|n?cols?|columns|length|count) ?[=:] ?"
     r"(?:\([\d, ]*\)|\d+)(?![.\d]| +-?\d)",
-    r"\b\w{0,12}(?:Array|Buffer)\(\d+\)|^\(\d+\)(?= \[)|\[\d+\](?=[a-z])",
+    r"\b\w{0,12}(?:Array|Buffer)\(\d+\)|(?<![\w)\]])\(\d+\)(?= ?\[)|\[\d+\](?=[a-z])",
     r"(?<=Matrix)\{[\w, ]*Float[\w, ]*\}",
     r"(?<=\w)<[\w:, ]{1,80}>|; ?\d+\](?:; ?\d+\])?(?= ?=)",  # Matrix<float, 4, 4>, [f32; 16] =
     r"\[ ?\d* ?, ?\]|\[ ?, ?\d+ ?\]",  # R's [1,] and [,1]

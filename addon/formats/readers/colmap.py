@@ -14,10 +14,12 @@ from ...core.errors import GlcamError, warn
 from ...core.rotation import matrices_from_quaternions
 from .distortion import Distortion, from_opencv
 from .hints import Hints, image_size, pinhole_cameras, poses_from_extrinsics
+from .source import natural_order
 from .text import read_text
-from .values import numbers, whole_numbers
+from .values import numbers, table_numbers, whole_numbers
 
 FILES = {f"{part}.{kind}" for part in ("cameras", "images", "points3D") for kind in ("txt", "bin")}
+POSE = "QW", "QX", "QY", "QZ", "TX", "TY", "TZ"
 CAMERA_LINE = re.compile(r"^[ \t]*\d+[ \t]+[A-Z][A-Z_]{2,}[ \t]+\d+[ \t]+\d+[ \t]+\S", re.MULTILINE)
 
 
@@ -63,21 +65,30 @@ class Image(NamedTuple):
     name: str
     sensor: str
     pose: tuple[float | str, ...]  # qw qx qy qz tx ty tz
+    line: int = 0
 
 
-def read_model(path: Path, hints: Hints) -> Camera:
+def _cameras_file(path: Path) -> Path | None:
     """`path` is a model's folder, one of its files, or a project with sparse/0 inside."""
     is_folder = path.is_dir()
     folders = [path, path / "sparse", path / "sparse/0", path / "0"] if is_folder else [path.parent]
     kinds = (".bin", ".txt") if is_folder else (path.suffix,)
     files = (folder / f"cameras{kind}" for folder in folders for kind in kinds)
-    cameras = next((file for file in files if file.exists()), None)
+    return next((file for file in files if file.exists()), None)
+
+
+def is_model(path: Path) -> bool:
+    return (path.name in FILES and path.exists()) or (path.is_dir() and bool(_cameras_file(path)))
+
+
+def read_model(path: Path | None, hints: Hints) -> Camera:
+    cameras = path and _cameras_file(path)
     if cameras is None:
         raise GlcamError(f"found no cameras.txt or cameras.bin at {path}; name a model's folder")
     images = cameras.with_stem("images")
     if cameras.suffix == ".txt":
         return read_text_model(
-            read_text(cameras), read_text(images) if images.exists() else "", hints
+            read_text(cameras), read_text(images) if images.exists() else None, hints
         )
     try:
         with cameras.open("rb") as first, images.open("rb") as second:
@@ -86,21 +97,25 @@ def read_model(path: Path, hints: Hints) -> Camera:
         raise GlcamError(f"the model in {cameras.parent} is cut off; write it again") from error
 
 
-def read_text_model(cameras: str, images: str, hints: Hints) -> Camera:
+def read_text_model(cameras: str, images: str | None, hints: Hints) -> Camera:
     sensors = {}
-    for words in _records(cameras, 99):
+    for line, words in _records(cameras, 99):
         if len(words) < 4:
-            raise GlcamError(f"cameras.txt has a short line: {' '.join(words)[:60]!r}")
-        sensors[words[0]] = _sensor(words[1], words[2:4], words[4:])
+            raise GlcamError(f"row {line} of cameras.txt is too short: {' '.join(words)[:60]!r}")
+        columns = [str(column + 1) for column in range(2, len(words))]
+        values = table_numbers([words[2:]], columns, [line], "cameras.txt")[0]
+        sensors[words[0]] = _sensor(words[1], values[:2], values[2:])
     found = []
-    for words in _records(images, 9):
+    for line, words in _records(images or "", 9):
         # Under each image is a line of x, y, id triples. It may be empty, so blanks say nothing.
         name = words[-1].strip()
         if len(words) == 10 and words[0].isdigit() and words[8].isdigit() and not _is_points(name):
-            found.append(Image(name, words[8], tuple(words[1:8])))
+            found.append(Image(name, words[8], tuple(words[1:8]), line))
         elif not found or not _is_points(name if len(words) == 10 else " ".join(words)):
-            raise GlcamError(f"images.txt has a line that is no image: {' '.join(words)[:60]!r}")
-    stated = re.search(r"# Number of images: (\d+)", images[:1000])
+            raise GlcamError(f"row {line} of images.txt is no image: {' '.join(words)[:60]!r}")
+    if images is not None and not found:
+        raise GlcamError("the model's images.txt is empty; remove it to import the cameras alone")
+    stated = re.search(r"# Number of images: (\d+)", (images or "")[:1000])
     if stated and int(stated[1]) != len(found):
         warn(
             f"images.txt says that it has {stated[1]} images, but has {len(found)}; is it cut off?"
@@ -112,14 +127,21 @@ def _is_points(text: str) -> bool:
     return not re.search(r"[^-+.\deE\s]", text) and len(text.split()) % 3 == 0
 
 
-def _records(text: str, splits: int) -> Iterator[list[str]]:
-    """Lines that are not blank, comments, or a title above the first record."""
+def _records(text: str, splits: int) -> Iterator[tuple[int, list[str]]]:
+    """Numbered lines that are not blank, comments, or a title above the first record."""
     has_begun = False
-    for line in re.finditer(r"^[ \t]*([^#\s].*)", text, re.MULTILINE):
-        words = line[1].split(None, splits)
-        has_begun = has_begun or bool(re.match(r"\d+\s+(-?\d|[A-Z_]+\s+\d)", line[1]))
-        if has_begun:
-            yield words
+    for number, line in enumerate(text.split("\n"), 1):
+        line = line.strip()
+        if line and line[0] != "#":
+            has_begun = has_begun or bool(re.match(r"\d+,?\s+(-?\d|[A-Z_]+,?\s+\d)", line))
+            has_commas = line.partition(" ")[0].endswith(",")  # as kapture writes them
+            if has_begun:
+                yield (
+                    number,
+                    re.split(r",?\s+", line, maxsplit=splits)
+                    if has_commas
+                    else line.split(None, splits),
+                )
 
 
 def _unpack(file: BinaryIO, layout: str) -> tuple[int, ...]:
@@ -165,18 +187,21 @@ def _sensor(name: str, size: object, parameters: object) -> Sensor:
 def _cameras(sensors: dict[str, Sensor], images: list[Image], hints: Hints) -> Camera:
     if not sensors:
         raise GlcamError("the model has no cameras")
-    images.sort(key=lambda image: [t.zfill(20) for t in re.split(r"(\d+)", image.name)])
+    images.sort(key=lambda image: natural_order(image.name))
     if lost := next((image for image in images if image.sensor not in sensors), None):
         raise GlcamError(f"image {lost.name!r} uses camera {lost.sensor}, which the model lacks")
     *columns, distortions = zip(*([sensors[i.sensor] for i in images] or sensors.values()))
     K, width, height = map(np.array, columns)
     poses = None
     if images:
-        table = numbers([image.pose for image in images], "a pose", -1, 7)
+        table = table_numbers(
+            [i.pose for i in images], POSE, [i.line for i in images], "the images"
+        )
         if (np.linalg.norm(table[:, :4], axis=1) < 1e-6).any():
             raise GlcamError("an image of the model has a quaternion of length 0")
         poses = poses_from_extrinsics(matrices_from_quaternions(table[:, :4]), table[:, 4:])
     cameras = pinhole_cameras(
         K, image_size((width, height), hints), "corner", poses, hints, distortions
     )
-    return replace(cameras, name=np.array([image.name for image in images] or ["Camera"]))
+    names = np.array([image.name for image in images] or [""])
+    return replace(cameras, name=names if images else "Camera", image=names)

@@ -91,10 +91,11 @@ def _strongest(
 
 def _cost_px(distortion: Distortion, place: tuple[float, ...]) -> float:
     focal, center, size = np.reshape(place, (3, 2))
-    plane = (GRID - center) / focal
+    grid = (GRID * (size - 1) + 0.5) / size  # from the first pixel's centre to the last one's
+    plane = (grid - center) / focal
     with np.errstate(all="ignore"):
         if distortion.model in MODELS:
-            rays = _lens(distortion, place, 1, 2).from_picture(GRID)
+            rays = _lens(distortion, place, 1, 2).from_picture(grid)
             straight = rays[:, :2] * (1, -1) / np.maximum(-rays[:, 2:], 1e-9)
         else:
             r = np.tan(np.linspace(1e-6, 1.57, 20_000))

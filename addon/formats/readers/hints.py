@@ -1,6 +1,7 @@
 """What the user adds to an input that does not say it all, and the assumptions made otherwise."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ from ...core.spaces import OPENCV_FROM_EYE
 from .distortion import Distortion, curved_lenses, describe_loss
 
 DEFAULT_CLIP = 0.1, 1000.0
+NO_POSE = "the input has no pose"
 LOSS = "Blender's camera has no"
 
 
@@ -25,6 +27,9 @@ class Hints(NamedTuple):
     convention: str | None = None
     reversed_z: bool = False
     distortion: bool = False
+    intrinsics: Path | None = None  # for an input that has only poses
+    pose_axes: str | None = None  # "opencv" or "opengl"
+    world_to_camera: bool = False
 
 
 def image_size(own: tuple[Values, Values] | None, hints: Hints) -> tuple[Values, Values]:
@@ -86,7 +91,7 @@ def as_rows(K: Array) -> Array:
 def placed(camera: Camera, poses: Array | None) -> Camera:
     """With `poses` on frames 1, 2, ..., and no focal length in millimetres."""
     if poses is None:
-        warn("the input has no pose; assumed the origin, looking down -Z")
+        warn(f"{NO_POSE}; assumed the origin, looking down -Z")
         poses = np.eye(4)[None]
     count = max(len(poses), len(camera.as_rows().frame))
     frames = np.arange(1, count + 1)

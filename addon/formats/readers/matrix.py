@@ -41,6 +41,15 @@ def check_count(entries: Entries) -> None:
         raise GlcamError(f"the rows have {', '.join(map(str, lines))} numbers; make them equal")
 
 
+def without_padding(entries: Entries) -> Entries:
+    """ScanNet and others pad K to 4x4."""
+    M = entries.values.reshape(4, -1) if len(entries.values) == 16 else np.zeros((4, 4))
+    is_padded = (M[3] == M[:, 3]).all() and M[3].tolist() == [0, 0, 0, 1] and M[2, 2] == 1
+    if not (is_padded and np.abs(M).max() > 20):
+        return entries
+    return Entries(M[:3, :3].ravel(), entries.slack.reshape(4, 4)[:3, :3].ravel(), [3, 3, 3])
+
+
 def projection_readings(entries: Entries) -> list[Reading]:
     """The orders in which 16 entries have the w row of a projection, likeliest first."""
     M, slack = entries.values.reshape(4, 4), entries.slack.reshape(4, 4)
@@ -60,7 +69,9 @@ def projection_readings(entries: Entries) -> list[Reading]:
                 np.allclose(axes @ axes.T, np.eye(3), atol=2e-3) and np.linalg.det(axes) > 0
             )
             if is_rotation or np.abs(np.tril(axes, -1)).max() > 1e-6:
-                raise GlcamError(f"{VIEW_MATRIX}; give the projection alone")
+                raise GlcamError(
+                    f"{VIEW_MATRIX}; give the projection alone, or its K with --intrinsics"
+                )
             readings.append((order, matrix, play))
     if (
         not readings
@@ -134,6 +145,13 @@ def _decompose(P: Array) -> tuple[Array, Array]:
 
 
 def _from_projection(readings: list[Reading], hints: Hints) -> Camera:
+    matrix = readings[0][1]
+    is_rigid = np.allclose(matrix[:3, :3] @ matrix[:3, :3].T, np.eye(3), atol=2e-3)
+    if is_rigid and matrix[3, 3] and matrix[:3, 3].any() and hints.convention is None:
+        raise GlcamError(
+            "the matrix is ambiguous: it may be a view matrix as Unity prints one, or an "
+            "orthographic projection; give its K with --intrinsics, or its --convention"
+        )
     found = [(r, *fit) for r in readings for fit in _frustums(r[1], hints)]
     if not found:
         if _strays(readings[0][1]) > bool(readings[0][1][0, 1]):
@@ -150,6 +168,8 @@ def _from_projection(readings: list[Reading], hints: Hints) -> Camera:
     (order, matrix, _), convention, frustum = found[0]
     if hints.convention is None:
         warn(f"read by {order}, and assumed {convention.describe()}; --convention says otherwise")
+        if convention.name == "direct3d" and matrix[1, 2]:
+            warn("if the matrix is from Gaussian splatting, y is down; add --convention opencv")
     camera = camera_from_frustum(frustum, hints)
     edge = np.abs([frustum.bottom, frustum.top]).max() / (
         1 if frustum.orthographic else frustum.near

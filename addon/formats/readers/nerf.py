@@ -2,7 +2,7 @@
 
 import struct
 from dataclasses import replace
-from pathlib import Path, PurePosixPath
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,9 +11,11 @@ from ...core.arrays import Array, matrix
 from ...core.camera import Camera
 from ...core.errors import GlcamError, warn
 from .distortion import Distortion, from_opencv
+from .facts import account, flatten
 from .hints import Hints, image_size, pinhole_cameras
 from .values import field, inverse_pose, numbers, whole_numbers
 
+READ = "transform_matrix fl_x fl_y cx cy k1 k2 k3 k4 p1 p2 distortion_params"
 MODELS = ("SIMPLE_PINHOLE", "PINHOLE", "SIMPLE_RADIAL", "RADIAL", "OPENCV", "OPENCV_FISHEYE")
 
 
@@ -83,7 +85,11 @@ def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> 
 
     distortions = [distortion(frame) for frame in frames]
     cameras = pinhole_cameras(K, (width, height), "corner", poses, hints, distortions)
-    return replace(cameras, name=np.array([PurePosixPath(name).name for name in names]))
+    account(flatten(data), READ.split())
+    photos = np.array([str(frame.get("file_path", "")) for frame in frames])
+    return replace(
+        cameras, name=np.array([name.rpartition("/")[2] for name in names]), image=photos
+    )
 
 
 def _png_size(folder: Path | None, name: str) -> tuple[int, ...] | None:

@@ -9,7 +9,10 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...core.errors import GlcamError
+from .cleaning import NUMBER
 from .text import MAX_NESTING, too_deep
+
+MAX_LABELLED = 100_000
 
 _QUOTED = r""""(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
 _COMMENT = re.compile(rf"({_QUOTED})|(?:^|(?<=\s))#.*")
@@ -18,6 +21,53 @@ _TOKEN = re.compile(rf"{_QUOTED}|[\[\]{{}}]|[^\s,:\[\]{{}}]+")
 
 
 def parse_yaml(text: str) -> dict[Any, Any]:
+    """Several documents, as `rostopic echo` prints them, become the list `frames`."""
+    documents = [found for part in re.split(r"(?m)^---.*", text) if (found := _document(part))]
+    alike = [each for each in documents if len(each) > 1 and each.keys() & documents[-1].keys()]
+    return (
+        {"frames": alike}
+        if len(alike) > 1
+        else {k: v for each in documents for k, v in each.items()}
+    )
+
+
+def parse_labelled(text: str) -> dict[str, Any] | None:
+    """Labels with rows of plain numbers: ROS's INI, KITTI, MVSNet, and what a script prints."""
+    found: dict[str, Any] = {}
+    section, values, has_rows = found, [], False
+    for line in text[:MAX_LABELLED].split("\n"):
+        line = line.partition("#")[0].strip()
+        if heading := re.fullmatch(r"\[([A-Za-z][\w /]*)\]", line):
+            section = (
+                found.setdefault(heading[1], {})
+                if isinstance(found.get(heading[1], {}), dict)
+                else found
+            )
+            continue
+        if label := re.match(r"([A-Za-z][\w ]*?)\s*(?:[:=]|$)", line):
+            if label[1] in section and label[1] not in ("width", "height"):
+                return None
+            values = section[label[1]] = []
+            line = line[label.end() :]
+        words = re.sub(r"[\[\](),;]|(?:np\.)?array", " ", line).split()
+        if not all(re.fullmatch(NUMBER, word) for word in words):
+            if label or found:
+                values += [" ".join(words)]
+            continue
+        has_rows |= len(words) > 2 and (not label or "," not in line)
+        values += words
+    if (
+        not has_rows
+        or len(text) > MAX_LABELLED
+        or re.search(r"(?m)^%YAML|!!|^\s*- |^\s+\w+:", text)
+    ):
+        return None
+    if "extrinsic" in found and len(found.get("intrinsic", ())) in (11, 12, 13):
+        found["intrinsic"] = found["intrinsic"][:9]  # MVSNet ends with its range of depths
+    return found
+
+
+def _document(text: str) -> dict[Any, Any]:
     root: dict[Any, Any] = {}  # a block list is a dict with keys 0, 1, ... until the end
     stack: list[tuple[float, dict[Any, Any]]] = [(-1, root)]
     lines = (_COMMENT.sub(r"\1", line) if "#" in line else line for line in text.split("\n"))

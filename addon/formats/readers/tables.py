@@ -2,35 +2,30 @@
 
 import csv
 import io
-from pathlib import Path
+import re
 from typing import Any
-
-import numpy as np
 
 from ...core.errors import GlcamError
 from ...core.frustum import PLANES
-from .text import check_size
-from .values import field
+from ...core.lenses import PINHOLES
+from .values import field, table_numbers
+
+SIZES, TEXTS = ("frame", "width", "height"), ("camera", "eye", "image", "lens")
+VIEW, PROJECTION = (
+    [f"{name}_r{r}c{c}" for r in range(4) for c in range(4)] for name in ("view", "projection")
+)
 
 
-def document_from_npz(path: Path) -> dict[str, Any]:
-    check_size(path.stat().st_size, str(path))
-    try:
-        with np.load(path) as arrays:
-            check_size(sum(member.file_size for member in arrays.zip.infolist()), str(path))
-            table = {key: arrays[key].tolist() for key in arrays}
-        columns = {
-            key: value
-            for key, value in table.items()
-            if isinstance(value, list) and key != "object_names"
-        }
-        frames = [dict(zip(columns, row)) for row in zip(*columns.values())]
-        for entry in frames:
-            entry["frustum"] = dict(zip(PLANES, entry["frustum"]))
-    except GlcamError:
-        raise
-    except Exception as error:  # numpy and zipfile let many kinds through
-        raise GlcamError(f"{path} is no .npz that 'glcam export' wrote ({error})") from error
+def document_from_arrays(table: dict[str, Any]) -> dict[str, Any]:
+    columns = {
+        key: value
+        for key, value in table.items()
+        if isinstance(value, list) and key != "object_names"
+    }
+    frames = [dict(zip(columns, row)) for row in zip(*columns.values())]
+    for entry in frames:
+        planes = field(entry, "frustum")
+        entry["frustum"] = dict(zip(PLANES, planes if isinstance(planes, list) else ()))
     return _document(table, frames)
 
 
@@ -40,20 +35,23 @@ def document_from_csv(text: str, delimiter: str) -> dict[str, Any]:
         header, *rows = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
     except csv.Error as error:
         raise GlcamError(f"the CSV is not valid: {error}") from error
-    frames: list[dict[str, Any]] = []
-    for cells in (row for row in rows if "".join(row).strip(" `\t")):
-        row = dict(zip((key.strip().lower() for key in header), cells))
-        entry: dict[str, Any] = {key: cell.strip().replace(",", ".") for key, cell in row.items()}
-        if any("." in field(entry, key) for key in ("frame", "width", "height")):
-            raise GlcamError("the CSV has a separator in a frame or a size; save plain numbers")
-        entry["camera"] = field(row, "camera").removeprefix("'")
-        entry.update(
-            {key: row[key].removeprefix("'") for key in ("eye", "image", "lens") if key in row}
-        )
-        entry["frustum"] = {plane: field(entry, plane) for plane in PLANES}
-        for name in ("projection", "view"):
-            entry[name] = [[field(entry, f"{name}_r{r}c{c}") for c in range(4)] for r in range(4)]
-        frames.append(entry)
+    keys, frames = [key.strip().lower() for key in header], []
+    for line, cells in enumerate(rows, 2):
+        if not "".join(cells).strip(" `\t"):
+            continue
+        row = dict(zip(keys, cells))
+        entry: dict[str, Any] = {
+            k: c.strip().replace(",", ".").replace("\u2212", "-") for k, c in row.items()
+        }
+        names = [*SIZES, *VIEW, *([*PLANES, *PROJECTION] if entry.get("type") in PINHOLES else [])]
+        values = table_numbers([[entry.get(key, "") for key in names]], names, [line], "the CSV")[0]
+        if key := next((k for k in SIZES if re.fullmatch(r"-?\d{1,3}\.\d{3}", entry[k])), None):
+            raise GlcamError(
+                f"row {line}, column {key} of the CSV has a separator; save plain numbers"
+            )
+        entry.update({key: row[key].removeprefix("'") for key in TEXTS if key in row})
+        entry.update(view=values[3:19].reshape(4, 4), projection=values[25:].reshape(-1, 4))
+        frames.append({**entry, "frustum": dict(zip(PLANES, values[19:25]))})
     return _document({"format": "glcam", "version": 1, **(frames[0] if frames else {})}, frames)
 
 

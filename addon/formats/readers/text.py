@@ -5,7 +5,9 @@ import json
 import re
 import sys
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
+
+import numpy as np
 
 from ...core.errors import GlcamError
 
@@ -24,15 +26,25 @@ def read_text(path: Path) -> str:
     """The text of a file, or of stdin for `-`."""
     try:
         if str(path) == "-":
-            data = getattr(sys.stdin, "buffer", sys.stdin).read(MAX_BYTES + 1)
-            check_size(len(data), "the input")
+            data = _read_all(getattr(sys.stdin, "buffer", sys.stdin), "the input")
         else:
             check_size(path.stat().st_size, str(path))
             with path.open("rb") as file:
-                data = file.read(MAX_BYTES)  # a device has no size, and no end
+                data = _read_all(file, str(path))
     except OSError as error:
         raise GlcamError(f"cannot read {path}: {error.strerror}; check the path") from error
     return tidy(data) if isinstance(data, str) else decode(data)
+
+
+def _read_all(file: IO[Any], what: str) -> Any:
+    """In blocks, since a read reserves all that it is asked for. A device has no end."""
+    blocks = [file.read(2**20)]
+    if isinstance(blocks[0], bytes) and len(blocks[0]) == 2**20:
+        decode(blocks[0] + b"\n\n\n\n")  # refuses what is binary
+    while blocks[-1]:
+        blocks.append(file.read(2**20))
+        check_size(sum(map(len, blocks)), what)
+    return blocks[0][:0].join(blocks)
 
 
 def decode(data: bytes) -> str:
@@ -59,8 +71,8 @@ def tidy(text: str) -> str:
 def load_json(text: str) -> Any:
     """The JSON value in `text`. Lines above it, such as a title, are passed over."""
     text = re.sub(r"^[ \t]*//.*", "", text, flags=re.MULTILINE)  # OpenCV writes comments
-    start = re.search(r"^[ \t]*\{", text, re.MULTILINE)
-    offset = start.end() - 1 if start else len(text) - len(text.lstrip())
+    start = re.search(r"^[ \t]*(\[\s*\{|\{)", text, re.MULTILINE)
+    offset = start.start(1) if start else len(text) - len(text.lstrip())
     try:
         value, end = json.JSONDecoder().raw_decode(text, offset)
     except RecursionError:
@@ -69,13 +81,17 @@ def load_json(text: str) -> Any:
         raise GlcamError(f"the JSON is not valid: {error}") from error
     if "{" in text[end:]:
         raise GlcamError("the input has more JSON after its first value; give one at a time")
-    level = [value]
-    for _ in range(MAX_NESTING):
-        inner = (
-            v.values() if isinstance(v, dict) else v for v in level if isinstance(v, list | dict)
+    # Setting bit 5 makes square brackets curly ones.
+    brackets = (
+        np.frombuffer(
+            re.sub(r'"(?:[^"\\]|\\.)*"', "", text[offset:end]).encode("ascii", "ignore"), "u1"
         )
-        level = [v for values in inner for v in values if isinstance(v, list | dict)]
-    if level:
+        | 32
+    )
+    if (
+        np.cumsum((brackets[(brackets == 123) | (brackets == 125)] == 123) * 2 - 1).max(initial=0)
+        > MAX_NESTING
+    ):
         raise too_deep()
     return value
 

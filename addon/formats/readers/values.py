@@ -1,5 +1,7 @@
 """Checked access to parsed data, so that a wrong field is named and never a traceback."""
 
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -24,7 +26,8 @@ def numbers(values: Any, what: str, *shape: int) -> Array:
         array = np.empty((0,) * 5)
     if len(shape) != array.ndim or any(n not in (-1, m) for n, m in zip(shape, array.shape)):
         size = "x".join(str(n) for n in shape if n != -1)
-        raise GlcamError(f"{what} is not {f'{size} numbers' if size else 'made of numbers'}")
+        wanted = f"{size} numbers" if size else "made of numbers" if shape else "a number"
+        raise GlcamError(f"{what} is not {wanted}")
     if not (np.abs(array) < LARGEST).all():
         raise GlcamError(f"{what} holds NaN, infinity or a number too large for Blender")
     return array
@@ -47,3 +50,25 @@ def inverse_pose(matrices: Array, what: str) -> Array:
             f"{what} is no camera pose: it is singular, or its last row is not 0 0 0 1"
         )
     return np.linalg.inv(matrices)
+
+
+def table_numbers(
+    rows: Sequence[Sequence[Any]], columns: Sequence[str], lines: Sequence[int], what: str
+) -> Array:
+    """(n, columns) numbers. A fault is named by its row in `lines`, and its column."""
+    with suppress(GlcamError):
+        return numbers(rows, what, -1, len(columns))
+    table = []
+    for line, row in zip(lines, rows):
+        if len(row) != len(columns):
+            raise GlcamError(
+                f"row {line} of {what} has {len(row)} columns, and needs {len(columns)}"
+            )
+        cells = (str(cell).replace("\u2212", "-") for cell in row)
+        table.append(
+            [
+                numbers(c, f"row {line}, column {k} of {what} ({c[:20]!r})")
+                for k, c in zip(columns, cells)
+            ]
+        )
+    return np.array(table).reshape(-1, len(columns))
