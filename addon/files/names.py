@@ -1,6 +1,7 @@
 """Users' names as identifiers and literals, and the file names of a sequence."""
 
 import json
+import os
 import re
 import unicodedata
 from collections.abc import Iterable
@@ -45,3 +46,9 @@ def picture_path(
     view = {"": "", "left": "L", "right": "R"}.get(eye)
     tags = [tag for tag in (camera, identifiers([eye])[0] if view is None else view) if tag]
     return pattern.with_name("_".join([stem, *tags]) + pattern.suffix)
+
+
+def find_photo(folder: Path, name: str) -> Path | None:
+    """Some formats leave the suffix out."""
+    paths = (folder / (name + suffix) for suffix in ("", ".png", ".jpg", ".JPG"))
+    return next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113 (any name)

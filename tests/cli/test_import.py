@@ -158,7 +158,7 @@ def test_what_pycolmap_writes(imported, cli, kind):
     write_colmap(kind)
     assert_sees_as_opencv(imported(Path(kind))[0])
     scene, _ = imported(next(Path(kind).glob("images.*")), "--separate")
-    assert {"img9.jpg", "img10.jpg"} < set(scene.objects.keys())
+    assert {"img9.jpg", "img10.jpg"} == set(scene.objects.keys())
     images = next(Path(kind).glob("images.*"))
     images.write_bytes(images.read_bytes().partition(b".jpg")[0][:-30])
     assert cli("import", kind, "-o", "x.blend").refused()

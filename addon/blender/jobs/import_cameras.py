@@ -1,6 +1,5 @@
 """Adding cameras to a scene, and checking what Blender makes of them."""
 
-import os
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -19,6 +18,7 @@ from ...core.progress import Job, Progress
 from ...core.rotation import nearest_rotation
 from ...core.settings import without_scale
 from ...core.verdict import finite_error
+from ...files.names import find_photo
 from ..compat import uses_cycles
 from ..scene.changes import Changes
 from ..scene.matrix_check import check_matrices
@@ -116,10 +116,7 @@ def _build(builder: Builder, cameras: Camera, tracks: Groups) -> tuple[list[Obje
 
 def _photo(shot: Shot, row: int) -> Path | None:
     name = str(shot.cameras.image[row])
-    if not (name and shot.image_folder):
-        return None
-    paths = (shot.image_folder / (name + suffix) for suffix in ("", ".png", ".jpg", ".JPG"))
-    return next((path for path in paths if os.path.isfile(path)), None)  # noqa: PTH113 (any name)
+    return find_photo(shot.image_folder, name) if name and shot.image_folder else None
 
 
 class Errors(NamedTuple):

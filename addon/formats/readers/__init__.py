@@ -1,9 +1,8 @@
 """The one reader behind `import` and `diagnose`. The content decides the format, not the name."""
 
-import glob
 import re
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +14,7 @@ from ...core.camera import Camera, Shot
 from ...core.conventions import Convention
 from ...core.errors import GlcamError, collect_warnings, warn
 from ...core.projection import projection_matrix
+from ...files.names import find_photo
 from . import matrix
 from .calls import Call, read_call, without_calls
 from .cleaning import ENTRY, normalize
@@ -178,10 +178,11 @@ def _read(given: Input, hints: Hints) -> Found | Call | Entries:
 
 
 def _photo_folder(source: Source, shot: Shot) -> Path | None:
-    name = glob.escape(str(shot.cameras.image[0]))
-    folders = [source.folder / each for each in PHOTO_FOLDERS] if source.folder and name else []
-    with suppress(ValueError):  # a name that no file can have
-        return next((each for each in folders if glob.glob(name + "*", root_dir=each)), None)  # noqa: PTH207
+    """The first usual place that has any of a few of the photos, with or without their suffix."""
+    names = [name for name in shot.cameras.image[:: 1 + len(shot) // 5].tolist() if name]
+    for folder in [source.folder / each for each in PHOTO_FOLDERS] if source.folder else ():
+        if any(find_photo(folder, name) for name in names):
+            return folder
     return None
 
 
