@@ -14,6 +14,7 @@ from ...core.errors import GlcamError, warn
 from .values import LARGEST
 from .vocabulary import SUSPECT, WRAPPERS, plain, role_and_tag
 
+POSE_PARTS = "rotation", "translation", "position"  # suspect even where they hold no numbers
 UNREAD = "only part of the input was read"
 
 
@@ -100,6 +101,8 @@ def account(facts: Iterable[Fact], known: Iterable[str] = ()) -> None:
 
 
 def _is_suspect(fact: Fact) -> bool:
+    if not fact.is_read and fact.numbers is None and plain(fact.path[-1]) in POSE_PARTS:
+        return True
     if fact.is_read or fact.numbers is None or not np.nan_to_num(fact.numbers).any():
         return False
     count = fact.numbers.shape[1]

@@ -37,7 +37,7 @@ _BULK = re.compile(
     re.MULTILINE,
 )
 _JSON_KEY = re.compile(
-    r'"(?:format|frames|camera_?matrix|intrinsics?(?:_matrix)?|mtx|K)"\s*:', re.I
+    r'"(?:format|frames|camera_?matrix|intrinsics?(?:_matrix)?|mtx|K|img_name)"\s*:', re.I
 )
 _YAML_KEY = re.compile(r"^%YAML|^[ \t]*camera_?matrix ?:|^distortion_model ?:", re.I | re.MULTILINE)
 _ANY_KEY = re.compile(r"^[ \t-]*%?[a-zA-Z_][\w.]* ?:", re.MULTILINE)
