@@ -24,7 +24,7 @@ lint: $(VENV)/.lint
 	$(BIN)/mypy
 
 bench: $(VENV)/.test
-	for each in depth verify lenses importing bake clipping redraw; do $(BIN)/python benchmarks/$$each.py || exit; done
+	for each in depth dataset verify lenses importing bake clipping redraw; do $(BIN)/python benchmarks/$$each.py || exit; done
 
 zip: $(VENV)/.glcam
 	$(BIN)/python tools/build_zip.py

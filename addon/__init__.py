@@ -7,7 +7,15 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # so that editors see what __getattr__ loads
-    from .api import export, import_cameras, read_camera, read_shot, render_depth, verify
+    from .api import (
+        export,
+        import_cameras,
+        read_camera,
+        read_shot,
+        render_dataset,
+        render_depth,
+        verify,
+    )
     from .core.errors import GlcamError, GlcamWarning
 
 __version__ = "0.1.0"
@@ -29,6 +37,7 @@ __all__ = [
     "import_cameras",
     "read_camera",
     "read_shot",
+    "render_dataset",
     "render_depth",
     "verify",
 ]

@@ -14,10 +14,14 @@ from bpy.types import Scene
 from .blender.jobs.bake_shot import bake
 from .blender.jobs.export_cameras import export_cameras
 from .blender.jobs.import_cameras import Imported, add_cameras
+from .blender.jobs.render_dataset import DatasetRequest, DatasetResult
+from .blender.jobs.render_dataset import render_dataset as dataset_job
 from .blender.jobs.render_depth import DepthRequest
 from .blender.jobs.render_depth import render_depth as depth_job
 from .blender.jobs.verify_cameras import read_and_verify
 from .blender.render.engines import ALPHA_THRESHOLD
+from .blender.render.sequence import Run
+from .blender.scene.orbit_cameras import Orbit
 from .blender.scene.stage import Choice, Frames, Size
 from .core.camera import Camera, Shot
 from .core.conventions import OPENGL, Convention
@@ -137,10 +141,42 @@ def render_depth(
     ends = None if range is None or is_auto else (float(range[0]), float(range[1]))
     encoding = Encoding(kind, _convention(convention), ends, bits)
     cloud = Path(points) if points else None
-    request = DepthRequest(
-        Path(path), encoding, is_auto, engine, cloud, resume, alpha_threshold, overwrite
-    )
+    run = Run(resume, alpha_threshold, overwrite)
+    request = DepthRequest(Path(path), encoding, is_auto, engine, cloud, run)
     return finish(depth_job(scene, choice, request)).written
+
+
+def render_dataset(
+    scene: Scene,
+    folder: PathName,
+    *,
+    passes: Sequence[str] = ("color", "depth"),
+    orbit: int | None = None,
+    around: Sequence[str] = (),
+    upper_half: bool = False,
+    samples: int | None = None,
+    test_every: int = 8,
+    resume: bool = False,
+    alpha_threshold: float = ALPHA_THRESHOLD,
+    overwrite: bool = False,
+    camera: str | None = None,
+    all_cameras: bool = False,
+    frames: Frames | None = None,
+    resolution: Size | None = None,
+    view_layer: str | None = None,
+) -> DatasetResult:
+    """Write pictures, data passes and the files that trainers read into `folder`."""
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
+    if orbit is None and (around or upper_half):
+        raise GlcamError("around and upper_half go with orbit; give it too")
+    names = tuple(passes.split(",") if isinstance(passes, str) else passes)
+    ring = None if orbit is None else Orbit(orbit, _names(around), upper_half)
+    run = Run(resume, alpha_threshold, overwrite)
+    return finish(
+        dataset_job(
+            scene, choice, DatasetRequest(Path(folder), names, ring, samples, test_every, run)
+        )
+    )
 
 
 def import_cameras(

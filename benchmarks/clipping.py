@@ -12,7 +12,7 @@ title("Clipping a floor of a million triangles that runs behind the camera")
 scene = moving_camera(2)
 bpy.ops.mesh.primitive_grid_add(x_subdivisions=708, y_subdivisions=708, size=60)
 floor = bpy.context.object
-ours = best_time(lambda: finish(measure(scene, Choice(), floor.name)))
+ours = best_time(lambda: finish(measure(scene, Choice(), [floor.name])))
 loop = best_time(
     lambda: [world_to_camera_view(scene, scene.camera, v.co) for v in floor.data.vertices], 1
 )

@@ -7,6 +7,7 @@ import sys
 import time
 
 import bpy
+import numpy as np
 
 # Blender's C code prints to stdout, so results go to a copy of it and the rest is dropped.
 _results = os.fdopen(os.dup(1), "w")
@@ -62,3 +63,15 @@ def add_heavy_mesh():
     """250,000 animated vertices that the camera does not depend on."""
     bpy.ops.mesh.primitive_grid_add(x_subdivisions=499, y_subdivisions=499, size=20)
     bpy.context.object.modifiers.new("Wave", "WAVE")
+
+
+def monkeys(frames):
+    scene = moving_camera(frames)
+    scene.render.resolution_x, scene.render.resolution_y = 960, 540
+    bpy.ops.mesh.primitive_plane_add(size=30, location=(0, 0, -1))
+    for x, y in np.ndindex(5, 5):
+        bpy.ops.mesh.primitive_monkey_add(location=(2.8 * (x - 2), 2.8 * (y - 2), 0))
+        bpy.context.object.modifiers.new("Smooth", "SUBSURF").render_levels = 2
+    bpy.ops.object.light_add(type="SUN")
+    scene.world = bpy.data.worlds.new("World")
+    return scene

@@ -8,25 +8,13 @@ from pathlib import Path
 
 import bpy
 import numpy as np
-from common import best_time, in_new_process, moving_camera, peak_megabytes, say, title
+from common import best_time, in_new_process, monkeys, peak_megabytes, say, title
 
 import glcam
 from glcam.blender.compat import load_openimageio
 from glcam.files.images import read_passes
 
 FRAMES = 10
-
-
-def monkeys(frames):
-    scene = moving_camera(frames)
-    scene.render.resolution_x, scene.render.resolution_y = 960, 540
-    bpy.ops.mesh.primitive_plane_add(size=30, location=(0, 0, -1))
-    for x, y in np.ndindex(5, 5):
-        bpy.ops.mesh.primitive_monkey_add(location=(2.8 * (x - 2), 2.8 * (y - 2), 0))
-        bpy.context.object.modifiers.new("Smooth", "SUBSURF").render_levels = 2
-    bpy.ops.object.light_add(type="SUN")
-    scene.world = bpy.data.worlds.new("World")
-    return scene
 
 
 def plain_cycles(scene, folder):
@@ -60,7 +48,7 @@ def speed(folder):
     with cProfile.Profile() as profile:
         ours()
     times = pstats.Stats(profile).get_stats_profile().func_profiles
-    for name in ("start_render", "read_passes", "write_depth"):
+    for name in ("start_render", "read_passes"):
         say(f"  {name}: {times[name].cumtime / times['finish'].cumtime:.0%} of the time")
 
 

@@ -13,6 +13,7 @@ from bpy.types import (
     FCurve,
     Material,
     NlaStrip,
+    Node,
     NodeTree,
     Object,
     RenderSettings,
@@ -135,6 +136,25 @@ def new_node_material(name: str) -> Material:
     if bpy.app.version < (5, 0):
         material.use_nodes = True
     return material
+
+
+def name_aov(node: Node, name: str) -> None:
+    """Before 4.2, an AOV Output node wrote to the pass of its own name."""
+    setattr(node, "aov_name" if hasattr(node, "aov_name") else "name", name)
+
+
+def compositor_nodes(scene: Scene) -> list[Node]:
+    """Also those inside groups. 5.0 made the compositor a node group."""
+    if bpy.app.version >= (5, 0):
+        trees = [getattr(scene, "compositing_node_group", None)]
+    else:
+        trees = [scene.node_tree if scene.use_nodes else None]
+    nodes: list[Node] = []
+    for tree in trees:
+        inner = list(tree.nodes) if tree else []
+        nodes += inner
+        trees += {getattr(node, "node_tree", None) for node in inner} - set(trees)
+    return nodes
 
 
 def displaces(material: Material) -> bool:

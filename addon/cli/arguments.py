@@ -14,6 +14,7 @@ from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
 from ..core.frames import parse_resolution
 from ..core.pipeline import TOLERANCE_PX
+from ..files.passes import PASSES
 from ..formats.writers import FORMATS
 
 
@@ -97,7 +98,8 @@ def _project(parser: Parser) -> None:
     add("--pixel", nargs=2, type=number, metavar=("U", "V"), help="from the top left corner")
     add("--depth", type=number, metavar="D", help="the depth at --pixel")
     add("--kind", choices=KINDS, default="linear", help="what --depth is (default: linear)")
-    add("--object", metavar="NAME", help="its box on screen and its depth range")
+    add("--object", nargs="+", action="extend", metavar="NAME",
+        help="the box on screen and the depth range, with children")  # fmt: skip
 
 
 def _depth(parser: Parser) -> None:
@@ -109,12 +111,34 @@ def _depth(parser: Parser) -> None:
     add("--bits", type=int, choices=(8, 16), help="of a PNG; 8 suits ControlNet (default: 16)")
     add("--engine", choices=ENGINES, default="cycles",
         help="default: cycles, the only exact one")  # fmt: skip
+    add("--points", type=Path, metavar="OUT.ply", help="also write the world-space point cloud")
+
+
+def _run(parser: Parser) -> None:
+    add = parser.add_argument
     add("--alpha-threshold", type=number, default=ALPHA_THRESHOLD, metavar="A",
         help="a surface less opaque than this is not there (default: 0.05)")  # fmt: skip
     add("--expect-version", help=argparse.SUPPRESS)  # from a cluster's client to its workers
-    add("--points", type=Path, metavar="OUT.ply", help="also write the world-space point cloud")
     add("--resume", action="store_true", help="render only the frames that are missing")
     add("--cluster", metavar="ADDRESS", help="hand the frames to a running Dask scheduler")
+
+
+def _dataset(parser: Parser) -> None:
+    add = parser.add_argument
+    add("-o", "--output", type=Path, required=True, metavar="FOLDER")
+    add("--passes", default="color,depth", help=f"of {','.join(PASSES)} (default: color,depth)")
+    add("--samples", type=int, metavar="N", help="of the colour (default: the scene's)")
+    add("--test-every", type=int, default=8, metavar="N", help="held out (default: 8; 0 for none)")
+    add("--orbit", type=int, metavar="N", help="make N cameras around the subject")
+    add(
+        "--around",
+        nargs="+",
+        action="extend",
+        metavar="OBJECT",
+        help="the subject (default: the whole scene)",
+    )
+    add("--upper-half", action="store_true", help="keep the orbit above the subject's middle")
+    add("--part", type=int, nargs=2, help=argparse.SUPPRESS)  # a cluster's worker renders these
 
 
 def _linearize(parser: Parser) -> None:
@@ -166,7 +190,8 @@ COMMANDS: dict[str, tuple[Any, ...]] = {
     "verify": ("check the matrices against Blender", _verify, _scene),
     "export": ("write cameras for another program", _export, _overwrite, _scene, _convention),
     "project": ("follow a point, a pixel or an object", _project, _scene, _convention),
-    "depth": ("render depth images", _depth, _overwrite, _scene, _convention),
+    "depth": ("render depth images", _depth, _run, _overwrite, _scene, _convention),
+    "dataset": ("render a data set that trainers open", _dataset, _run, _overwrite, _scene),
     "linearize": (
         "turn an engine's depth buffer into linear depth",
         _linearize,

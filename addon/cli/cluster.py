@@ -1,18 +1,24 @@
-"""`depth --cluster`: chunks of frames as `glcam depth` commands on Dask workers."""
+"""`--cluster`: chunks of a job as glcam commands on Dask workers."""
 
 import json
 import math
 import re
 import time
 from argparse import Namespace
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
+from bpy.types import Scene
 
-from ..blender.jobs.render_depth import SCENE_CHANGED, DepthRequest, DepthResult, fitted_range
+from ..blender.jobs.render_dataset import DatasetRequest, DatasetResult, index_dataset, plan_dataset
+from ..blender.jobs.render_depth import DepthRequest, DepthResult, fitted_range
+from ..blender.render.sequence import SCENE_CHANGED
+from ..blender.scene.changes import Changes
+from ..blender.scene.stage import Choice
 from ..blender.scene.used_files import scene_version
 from ..core.errors import GlcamError, warn
 from ..core.progress import Job, Progress
@@ -24,30 +30,76 @@ CONNECT_SECONDS = 5
 LARGEST_CHUNK = 50  # enough to pay for opening the file, and little to lose with a worker
 
 
+class Chunk(NamedTuple):
+    label: str
+    size: int
+    arguments: list[str]
+
+
 def render_on_cluster(
     args: Namespace, frames: list[int], request: DepthRequest, console: Console
 ) -> Job[DepthResult]:
-    if args.file is None:
-        raise GlcamError("workers need a file to open; give a FILE.blend on shared storage")
-    with _connect(args.cluster) as client:
-        version, workers = scene_version(), sum(client.nthreads().values())
-        size = min(LARGEST_CHUNK, math.ceil(len(frames) / (4 * max(1, workers))))
-        chunks = [frames[start : start + size] for start in range(0, len(frames), size)]
-
-        scene = ["depth", *_scene_arguments(args), f"--expect-version={version}"]
-        depth_range = request.encoding.range
+    with _cluster(args, "depth") as (client, scene):
+        parts = [frames[part] for part in _split(client, len(frames))]
+        chunks = [
+            Chunk(f"frames {p[0]} to {p[-1]}", len(p), ["--frames=" + ",".join(map(str, p))])
+            for p in parts
+        ]
+        scene, depth_range = [*scene, f"--engine={request.engine}"], request.encoding.range
         if request.auto_range:  # every chunk needs the range of all, so look first and write later
             looks = yield from _run(client, console, "Finding the range", chunks, scene, "#.exr")
             depth_range = fitted_range(_visible(looks))
         output = _output_arguments(request, depth_range, is_sequence=len(frames) > 1)
         results = yield from _run(client, console, "Rendering depth", chunks, [*scene, *output])
+    written, skipped = ([Path(p) for r in results for p in r[key]] for key in ("files", "skipped"))
+    _check_shared([*written, *skipped])
+    return DepthResult(written, skipped, depth_range, _visible(results))
 
+
+def dataset_on_cluster(
+    args: Namespace, scene: Scene, choice: Choice, request: DatasetRequest, console: Console
+) -> Job[DatasetResult]:
+    """Workers render the pictures, and this process writes the index."""
+    with Changes() as changes:
+        plan = yield from plan_dataset(scene, choice, request, changes)
+    names = "frames", "passes", "samples", "orbit", "upper_half", "resume", "overwrite"
+    own = _flags(**{name: getattr(args, name) for name in names}, output=request.folder.absolute())
+    own += [f"--around={name}" for name in args.around or ()]
+    with _cluster(args, "dataset") as (client, shared):
+        chunks = [
+            Chunk(
+                f"pictures {p.start + 1} to {p.stop}",
+                p.stop - p.start,
+                ["--part", str(p.start), str(p.stop)],
+            )
+            for p in _split(client, len(plan.pictures))
+        ]
+        results = yield from _run(client, console, "Rendering", chunks, [*shared, *own])
+    _check_shared([files.sidecar for picture in plan.pictures for files in request.files(picture)])
+    yield from index_dataset(plan, request)
+    return DatasetResult(request.folder, len(plan.pictures), sum(r["rendered"] for r in results))
+
+
+@contextmanager
+def _cluster(args: Namespace, command: str) -> Iterator[tuple[Any, list[str]]]:
+    """The client, and the start of a worker's command, which holds it to our scene."""
+    if args.file is None:
+        raise GlcamError("workers need a file to open; give a FILE.blend on shared storage")
+    version = scene_version()
+    with _connect(args.cluster) as client:
+        yield client, [command, *_scene_arguments(args), f"--expect-version={version}"]
     if scene_version() != version:  # a worker reads textures as it goes
         raise GlcamError(SCENE_CHANGED)
-    written, skipped = ([Path(p) for r in results for p in r[key]] for key in ("files", "skipped"))
-    if lost := next((path for path in (*written, *skipped) if not path.exists()), None):
+
+
+def _split(client: Any, count: int) -> list[slice]:
+    size = min(LARGEST_CHUNK, math.ceil(count / (4 * max(1, sum(client.nthreads().values())))))
+    return [slice(start, min(start + size, count)) for start in range(0, count, size)]
+
+
+def _check_shared(paths: list[Path]) -> None:
+    if lost := next((path for path in paths if not path.exists()), None):
         raise GlcamError(f"a worker wrote {lost}, but it is not here; use storage that all share")
-    return DepthResult(written, skipped, depth_range, _visible(results))
 
 
 def _connect(address: str) -> Any:
@@ -71,20 +123,20 @@ def _run(
     client: Any,
     console: Console,
     task: str,
-    chunks: list[list[int]],
+    chunks: list[Chunk],
     arguments: list[str],
     trial_output: str = "",
 ) -> Job[list[dict[str, Any]]]:
     """Dask hands the chunk of a worker that dies to another. A trial's files are thrown away."""
     from distributed import KilledWorker
 
-    commands = [[*arguments, "--frames=" + ",".join(map(str, chunk))] for chunk in chunks]
+    commands = [[*arguments, *chunk.arguments] for chunk in chunks]
     futures = client.map(worker_function(), commands, trial_output=trial_output, pure=False)
     results: dict[int, dict[str, Any]] = {}
     had_workers = True
     try:
         while waiting := [index for index in range(len(futures)) if index not in results]:
-            yield Progress(task, sum(len(chunks[i]) for i in results), sum(map(len, chunks)))
+            yield Progress(task, sum(chunks[i].size for i in results), sum(c.size for c in chunks))
             time.sleep(0.1)
             for index in (i for i in waiting if futures[i].done()):
                 results[index] = _read_result(chunks[index], *futures[index].result())
@@ -101,12 +153,12 @@ def _run(
     return [results[index] for index in range(len(futures))]
 
 
-def _read_result(chunk: list[int], status: int, stdout: str, stderr: str) -> dict[str, Any]:
+def _read_result(chunk: Chunk, status: int, stdout: str, stderr: str) -> dict[str, Any]:
     if status:
         last = "".join(stderr.strip().splitlines()[-1:]).removeprefix("glcam: ")
         how = f"was killed by signal {-status}" if status < 0 else f"stopped with status {status}"
         crash = f"Blender {how} on each of {TRIES} tries" + f" ({last})" * (status in (1, 70))
-        raise GlcamError(f"frames {chunk[0]} to {chunk[-1]}: {last if status == 2 else crash}")
+        raise GlcamError(f"{chunk.label}: {last if status == 2 else crash}")
     result = json.loads(stdout)
     for message in result["warnings"]:
         warn(message)
@@ -119,7 +171,7 @@ def _visible(results: list[dict[str, Any]]) -> tuple[float, float] | None:
 
 
 def _scene_arguments(args: Namespace) -> list[str]:
-    names = "scene", "camera", "view_layer", "engine", "alpha_threshold"
+    names = "scene", "camera", "view_layer", "alpha_threshold"
     values = {name: getattr(args, name) for name in names}
     return [
         str(args.file.absolute()),
@@ -149,8 +201,8 @@ def _output_arguments(
             convention=convention.name,
             reversed_z=convention.reversed_z,
             infinite_far=convention.infinite_far,
-            resume=request.resume,
-            overwrite=request.overwrite,
+            resume=request.run.resume,
+            overwrite=request.run.overwrite,
         ),
     ]
 

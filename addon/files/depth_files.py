@@ -29,6 +29,10 @@ class DepthFiles(NamedTuple):
         return self.image.with_name(self.image.name + ".json")
 
     @property
+    def checks(self) -> dict[str, Path]:
+        return {"sha256": self.image, **({"points_sha256": self.points} if self.points else {})}
+
+    @property
     def paths(self) -> list[Path]:
         """The sidecar is last: it appears only once the files that it vouches for are there."""
         return [path for path in (self.image, self.points, self.sidecar) if path]

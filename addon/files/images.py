@@ -47,10 +47,11 @@ def write_image(path: Path, kind: str, image: Array, facts: Mapping[str, Any]) -
     spec = oiio.ImageSpec(width, height, channels, image.dtype.name.removesuffix("32"))
     spec.attribute("DateTime", "1970:01:01 00:00:00")  # the same depth gives the same bytes
     spec.attribute("tiff:Predictor", 1)  # tifffile, and so imageio, needs a plug-in for any other
+    spec.attribute("png:compressionLevel", 3)
     if kind == "openexr":
         if is_depth:
             spec.channelnames, spec.z_channel = ("Y", "Z"), 1
-        spec.attribute("compression", "zip")
+        spec.attribute("compression", "zip:1")
         for name, fact in facts.items():
             typed = (oiio.TypeMatrix, tuple(fact.ravel())) if np.ndim(fact) else (fact,)
             spec.attribute(name, *typed)
@@ -84,6 +85,16 @@ def read_image(path: Path) -> Array:
             f"the channels of {path} differ, so it is no plain depth; save one channel"
         )
     return first[..., 0]
+
+
+def read_color(path: Path) -> Array:
+    """(height, width, 3) of an 8-bit picture, over black."""
+    pixels = _read_pixels(path)[0]
+    return (
+        pixels
+        if pixels.shape[2] == 3
+        else (pixels[..., :3] * (pixels[..., 3:] / 255)).astype(np.uint8)
+    )
 
 
 def _read_numpy(path: Path) -> tuple[Array, list[str]]:

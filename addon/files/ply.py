@@ -10,18 +10,22 @@ from ..core.depth_kinds import row_bands
 from ..core.pipeline import pixel_centers, surface_points
 
 
-def write_points(path: Path, depth: Array, camera: Camera) -> None:
-    """One point for each pixel of (height, width) eye depth that hit something."""
-    header = [
+def header(count: int, properties: dict[str, tuple[str, ...]]) -> bytes:
+    lines = [
         "ply",
         "format binary_little_endian 1.0",
         "comment glcam point cloud in Blender world space, Z up",
-        f"element vertex {np.isfinite(depth).sum()}",
-        *(f"property float {axis}" for axis in "xyz"),
+        f"element vertex {count}",
+        *(f"property {kind} {name}" for kind, names in properties.items() for name in names),
         "end_header\n",
     ]
+    return "\n".join(lines).encode()
+
+
+def write_points(path: Path, depth: Array, camera: Camera) -> None:
+    """One point for each pixel of (height, width) eye depth that hit something."""
     with path.open("wb") as file:
-        file.write("\n".join(header).encode())
+        file.write(header(int(np.isfinite(depth).sum()), {"float": ("x", "y", "z")}))
         for band in row_bands(*depth.shape):
             z = depth[band.start : band.stop]
             hit = np.isfinite(z)

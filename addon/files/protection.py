@@ -10,7 +10,8 @@ from .atomic import check_writable
 
 # Other programs' work, by the name of its file. Ours says "glcam" in its first lines.
 RECONSTRUCTION = re.compile(
-    r"(cameras|images|points3D|frames|rigs)\.(txt|bin)|transforms.*\.json|.*\.ply", re.IGNORECASE
+    r"(cameras|images|points3D|frames|rigs)\.(txt|bin)|(transforms.*|cameras|coco)\.json|.*\.ply",
+    re.IGNORECASE,
 )
 
 

@@ -1,4 +1,4 @@
-"""Which pictures of a depth sequence are already on disk, and whether they belong to it."""
+"""Which pictures of a sequence are already on disk, and whether they belong to it."""
 
 import hashlib
 import json
@@ -6,7 +6,7 @@ import os
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ..core.errors import GlcamError, warn
 from .atomic import checksum
@@ -39,22 +39,40 @@ def fingerprint(paths: list[Path]) -> str | None:
     return digest.hexdigest() if paths else None
 
 
-def recorded_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dict[str, Any]]:
-    """The sidecar of each image that `pattern` could have named.
+class Outputs(Protocol):
+    """The files of one picture."""
+
+    @property
+    def sidecar(self) -> Path: ...
+
+    @property
+    def paths(self) -> list[Path]: ...
+
+    @property
+    def checks(self) -> dict[str, Path]:
+        """By the key under which the sidecar has each one's checksum."""
+
+
+def record_of(sidecar: dict[str, Any]) -> dict[str, Any]:
+    return sidecar.get("dataset") or sidecar["depth"]
+
+
+def recorded_pictures(paths: list[Path], settings: dict[str, Any]) -> dict[Path, dict[str, Any]]:
+    """The sidecars at `paths`.
 
     All of them must have been made with `settings`, not only the frames asked for, since other
     processes may share the folder.
     """
     wanted = json.loads(json.dumps(settings))
     recorded = {}
-    for image in _images(pattern):
+    for path in paths:
         try:
-            sidecar = json.loads(DepthFiles(image).sidecar.read_bytes())
-            found = dict(sidecar["depth"].get("settings", {}))
+            sidecar = json.loads(path.read_bytes())
+            found = dict(record_of(sidecar).get("settings", {}))
         except (OSError, ValueError, LookupError, TypeError, AttributeError):
             continue
         for key, value in wanted.items():
-            if key not in found and "blend_sha256" in found:
+            if key not in found and "alpha_threshold" not in found and "blend_sha256" in found:
                 warn(
                     "an earlier glcam began this folder. It took every surface as opaque and did "
                     "not record textures; leave out --resume to render those frames again"
@@ -62,29 +80,28 @@ def recorded_pictures(pattern: Path, settings: dict[str, Any]) -> dict[Path, dic
             elif found.get(key) != value:
                 change = CHANGES.get(key, f"{key} {found.get(key)}, now {value}")
                 raise GlcamError(
-                    f"{image} was made with other settings ({change}); "
+                    f"{path.with_suffix('')} was made with other settings ({change}); "
                     "use another folder, or leave out --resume to replace it"
                 )
-        recorded[image] = sidecar
+        recorded[path] = sidecar
     return recorded
 
 
-def is_finished(files: DepthFiles, frame: int, recorded: dict[Path, dict[str, Any]]) -> bool:
+def is_finished(files: Outputs, frame: int, recorded: dict[Path, dict[str, Any]]) -> bool:
     """The checksum catches a process that was killed between replacing an image and its sidecar."""
-    if files.image not in recorded:
+    if files.sidecar not in recorded:
         return False
-    sidecar = recorded[files.image]
+    sidecar = recorded[files.sidecar]
     if (found := sidecar["frames"][0]["frame"]) != frame:
-        raise GlcamError(f"{files.image} is frame {found}, not {frame}; put #### in the name")
-    checks = {"sha256": files.image, "points_sha256": files.points}
+        raise GlcamError(f"{files.paths[0]} is frame {found}, not {frame}; put #### in the name")
+    record = record_of(sidecar)
     return all(
-        path.is_file() and sidecar["depth"].get(key) == checksum(path)
-        for key, path in checks.items()
-        if path
+        path.is_file() and record.get(key) == checksum(path) for key, path in files.checks.items()
     )
 
 
-def _images(pattern: Path) -> Iterator[Path]:
+def depth_sidecars(pattern: Path) -> Iterator[Path]:
+    """Of each image that `pattern` could have named."""
     before, *after = FRAME_MARK.split(pattern.stem)
     frame = r"-?\d+" if after else r"(_-?\d+)?"
     name = re.escape(before) + frame + re.escape("".join(after))
@@ -92,4 +109,4 @@ def _images(pattern: Path) -> Iterator[Path]:
         match = re.fullmatch(name + r"(_\w+)?" + re.escape(pattern.suffix), path.name)
         # Without a frame number, a longer name is somebody else's picture.
         if match and (after or match[1] or match[2] in (None, "_L", "_R")):
-            yield path
+            yield DepthFiles(path).sidecar

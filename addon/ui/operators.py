@@ -10,8 +10,10 @@ from ..blender.jobs.bake_shot import bake
 from ..blender.jobs.export_cameras import export_cameras
 from ..blender.jobs.fit_clip_range import apply_clip_ranges, fit_clip_ranges
 from ..blender.jobs.measure_objects import measure
+from ..blender.jobs.render_dataset import DatasetRequest, render_dataset
 from ..blender.jobs.render_depth import DepthRequest, render_depth
 from ..blender.jobs.verify_cameras import read_and_verify
+from ..blender.scene.orbit_cameras import Orbit
 from ..blender.scene.stage import Choice
 from ..core.conventions import OPENGL
 from ..core.depth_kinds import KINDS, Encoding
@@ -30,6 +32,7 @@ from .properties import (
     choice_property,
     chosen_convention,
     chosen_pictures,
+    chosen_run,
     path_property,
     real_path,
     settings_of,
@@ -185,9 +188,7 @@ class GLCAM_OT_render_depth(JobOperator):
             mode == "AUTO",
             s.depth_engine,
             points,
-            s.depth_resume,
-            s.alpha_threshold,
-            s.overwrite,
+            chosen_run(s),
         )
         written = (yield from render_depth(context.scene, chosen_pictures(s), request)).written
         if not written:
@@ -195,6 +196,25 @@ class GLCAM_OT_render_depth(JobOperator):
         if self.is_interactive:
             show_depth(context, written[-1])
         return f"Wrote {written[0]}" + (f" and {len(written) - 1} more" if written[1:] else "")
+
+
+class GLCAM_OT_render_dataset(JobOperator):
+    """Render pictures and their data into a folder that trainers open"""
+
+    bl_idname = "glcam.render_dataset"
+    bl_label = "Render Data Set"
+
+    def job(self, context: Context) -> Job[str]:
+        s = settings_of(context)
+        choice, orbit = chosen_pictures(s), None
+        if s.dataset_orbit:
+            around = tuple(ob.name for ob in context.selected_objects if ob.type != "CAMERA")
+            orbit = Orbit(s.dataset_views, around, s.dataset_upper_half)
+            choice = Choice(is_as_saved=choice.is_as_saved)
+        passes = tuple(sorted(s.dataset_passes))
+        request = DatasetRequest(real_path(s.dataset_path), passes, orbit, run=chosen_run(s))
+        result = yield from render_dataset(context.scene, choice, request)
+        return f"Wrote the data set. Look at {result.folder / 'preview.png'}"
 
 
 class GLCAM_OT_fit_clip_range(JobOperator):
@@ -220,7 +240,7 @@ class GLCAM_OT_measure_object(JobOperator):
         if context.view_layer.objects.active is None:
             raise GlcamError("no object is active; select one")
         name = context.view_layer.objects.active.name
-        (_, extent), *_ = yield from measure(context.scene, Choice(), name)
+        (_, (extent,)), *_ = yield from measure(context.scene, Choice(), [name])
         if extent is None:
             return f"{name} is outside the frustum"
         return ". ".join(f"{label}: {value}" for label, value in camera_text.extent_rows(extent))
@@ -231,6 +251,7 @@ CLASSES = (
     GLCAM_OT_export,
     GLCAM_OT_copy,
     GLCAM_OT_render_depth,
+    GLCAM_OT_render_dataset,
     GLCAM_OT_fit_clip_range,
     GLCAM_OT_measure_object,
 )

@@ -187,6 +187,24 @@ class GLCAM_PT_depth(CameraPanel):
         self.layout.operator("glcam.render_depth", icon="RENDER_STILL")
 
 
+class GLCAM_PT_dataset(CameraPanel):
+    bl_label = "Data Set"
+
+    def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
+        form = self.form()
+        form.column().prop(settings, "dataset_passes")
+        form.prop(settings, "dataset_orbit")
+        if settings.dataset_orbit:
+            form.prop(settings, "dataset_views")
+            form.prop(settings, "dataset_upper_half")
+        else:
+            draw_pictures(form, settings)
+        form.prop(settings, "depth_resume")
+        form.prop(settings, "overwrite")
+        self.layout.prop(settings, "dataset_path", text="")
+        self.layout.operator("glcam.render_dataset", icon="RENDER_ANIMATION")
+
+
 class GLCAM_PT_precision(CameraPanel):
     bl_label = "Precision"
 
@@ -256,6 +274,7 @@ CLASSES = (
     GLCAM_PT_verify,
     GLCAM_PT_export,
     GLCAM_PT_depth,
+    GLCAM_PT_dataset,
     GLCAM_PT_precision,
     GLCAM_PT_inspector,
     GLCAM_PT_import,

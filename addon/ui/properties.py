@@ -11,6 +11,7 @@ from bpy.types import Context
 
 from ..blender.compat import path_options
 from ..blender.render.engines import ALPHA_THRESHOLD, ENGINES
+from ..blender.render.sequence import Run
 from ..blender.scene.stage import Choice
 from ..core.conventions import APIS, Convention
 from ..core.depth_kinds import KINDS
@@ -139,6 +140,26 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     depth_points: switch("Point Cloud", "Also write each image's world points, as a .ply beside it")
     depth_resume: switch("Resume", "Keep finished frames, and render only those that are missing")
 
+    dataset_path: StringProperty(
+        name="Folder",
+        description="The folder to fill",
+        default="//dataset",
+        subtype="DIR_PATH",
+        options=path_options(),
+    )
+    dataset_passes: EnumProperty(
+        name="Passes",
+        description="What to write for each picture",
+        items=[(name, name.title(), "") for name in ("color", "depth", "normal", "flow", "mask")],
+        default={"color", "depth"},
+        options={"ENUM_FLAG"},
+    )
+    dataset_orbit: switch("Orbit", "Look from all around the selected objects, or the whole scene")
+    dataset_views: IntProperty(
+        name="Views", description="Cameras on the orbit", default=60, min=1, options=set()
+    )
+    dataset_upper_half: switch("Upper Half", "Never look from below")
+
     fighting_gap: length("Gap", "How close two surfaces may be without z-fighting", 0.001)
     show_plot: switch("Show Plot", "Draw the depth curves and the gaps in the viewport")
     show_frustum: switch("Frustum Overlay", "Draw the camera's true frustum in the viewport")
@@ -182,6 +203,10 @@ def chosen_pictures(settings: Settings) -> Choice:
     frames = {"CURRENT": None, "SCENE": "all", "CUSTOM": settings.frame_list}[settings.frames]
     is_as_saved = not (bpy.app.background or bpy.data.is_dirty)
     return Choice(all_cameras=settings.all_cameras, frames=frames, is_as_saved=is_as_saved)
+
+
+def chosen_run(settings: Settings) -> Run:
+    return Run(settings.depth_resume, settings.alpha_threshold, settings.overwrite)
 
 
 def takes_bits(settings: Settings, path: str) -> bool:

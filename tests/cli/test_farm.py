@@ -183,6 +183,12 @@ def blender_of(worker):
     return blenders()[0]
 
 
+def is_ours(process):
+    with suppress(psutil.NoSuchProcess):  # as a zombie is
+        return "glcam" in process.cmdline()
+    return False
+
+
 def is_gone(process):
     with suppress(psutil.NoSuchProcess):
         return process.status() == psutil.STATUS_ZOMBIE
@@ -255,7 +261,28 @@ def test_no_blender_is_left_behind(blend, cluster, who):
         wait_for(lambda: "no workers" in Path("stderr").read_text())
     wait_for(lambda: is_gone(blender))
     assert len(list(Path().glob("*.json"))) < 25  # it did not finish its chunk of 50
-    assert who == "worker" or not [c for c in worker.children() if "glcam" in c.cmdline()]
+    assert who == "worker" or not any(map(is_ours, worker.children()))
+
+
+@pytest.mark.once
+def test_a_data_set_is_the_same_on_a_cluster(blend, cli, cluster):
+    cluster.add_worker()
+    for x in (-3, 0, 3):
+        add_wall(bpy.context.scene, 2, half=1, center=(x, 0), name=f"Card {x}")
+    dataset = (
+        "dataset",
+        save(blend),
+        "--passes",
+        "depth,mask,flow",
+        "--frames",
+        "1..4",
+        "--resolution",
+        "32x18",
+    )
+    assert cli(*dataset, "-o", "many", "--cluster", cluster.address, "--json").json["rendered"] == 4
+    cli(*dataset, "-o", "one")
+    for path in Path("one").rglob("*.*"):
+        assert path.read_bytes() == Path("many", *path.parts[1:]).read_bytes(), path
 
 
 def test_an_unreachable_scheduler(blend, cli):

@@ -96,3 +96,37 @@ def test_nerfstudio_parses_our_command_and_finds_our_surfaces(scene, cli, has_de
         reach = np.linalg.norm(picture.points - found["origins"], axis=-1, keepdims=True)
         assert np.abs(found["origins"] + found["rays"] * reach - picture.points).max() < 1e-4
         assert not has_depth or np.abs(found["points"] - picture.points).max() < 0.002
+
+
+def cube_set(scene, cli):
+    bpy.ops.mesh.primitive_cube_add(location=(5, 0, 0))
+    configure(scene, engine="CYCLES").cycles.use_denoising = False
+    passes = ("--passes", "color,depth,mask")
+    cli("dataset", "-o", "set", "--orbit", "4", "--samples", "1", "--test-every", "0", *passes)
+
+
+@pytest.mark.parametrize(
+    "parser", ["nerfstudio-data", "colmap --colmap-path sparse/0 --depths-path depth_png"]
+)
+def test_nerfstudio_loads_a_data_set(scene, cli, parser):
+    cube_set(scene, cli)
+    words = ["splatfacto", "--data", "set", *parser.split()]
+    run(sys.executable, HERE / "load_in_nerfstudio.py", *words)
+    for index in range(4):
+        found = np.load(f"nerfstudio{index}.npz")
+        is_hit = np.isfinite(np.load(f"set/depth/0001_Orbit{index:04d}.npy"))
+        for points in (found["points"][is_hit], found["cloud"]):
+            assert len(points) > 500
+            assert np.abs(np.abs(points - (5, 0, 0)).max(axis=1) - 1).max() < 0.002
+
+
+def test_pycocotools_decodes_the_masks(scene, cli):
+    from pycocotools.coco import COCO
+
+    cube_set(scene, cli)
+    coco = COCO("set/coco.json")
+    assert [each["name"] for each in coco.cats.values()] == ["Cube"]
+    assert len(coco.anns) == 4
+    for each in coco.anns.values():
+        depth = coco.imgs[each["image_id"]]["file_name"].replace("images", "set/depth")
+        assert np.array_equal(coco.annToMask(each), np.isfinite(np.load(depth[:-3] + "npy")))

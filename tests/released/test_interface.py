@@ -53,7 +53,8 @@ def test_commands_keep_their_flags(name, released):
     now = interface.flags(name)
     for flag, old in released.items():
         new = now[flag]
-        assert (new["values"], new["default"]) == (old["values"], old["default"]), flag
+        assert new["default"] == old["default"], flag
+        assert (old["values"], new["values"]) in ((new["values"],) * 2, (None, "+")), flag
         assert set(old["choices"]) <= set(new["choices"]), flag
     was_required = {flag for flag, old in released.items() if old["required"]}
     assert {flag for flag, new in now.items() if new["required"]} <= was_required

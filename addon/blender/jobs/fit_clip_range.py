@@ -19,7 +19,7 @@ def fit_clip_ranges(scene: Scene, choice: Choice) -> Job[dict[str, Fit]]:
     fits = {}
     for name in dict.fromkeys(camera.name for camera, _ in results):
         cameras, extents = zip(*(result for result in results if result[0].name == name))
-        if seen := combined(extents):
+        if seen := combined(extent for (extent,) in extents):
             near = min(camera.frustum.near for camera in cameras)
             far = max(camera.frustum.far for camera in cameras)
             fits[name] = fit_clip_range(cameras[0].frustum.with_clip(near, far), seen.depth)

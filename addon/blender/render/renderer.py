@@ -23,20 +23,29 @@ from ...core.pipeline import pixel_centers
 from ...files.images import openimageio, read_passes
 from ..compat import can_cache_passes, engine_identifier, load_openimageio, present
 from ..scene.changes import Changes
-from ..scene.stage import Stage
+from ..scene.stage import Inspect, Stage
 from .differences import can_keep_data, warn_of_differences
 from .engines import Engine, find_engine
-from .surfaces import read_surfaces, reduce_surfaces
+from .surfaces import AOV, read_surfaces, reduce_surfaces
 
 NOTHING_HIT = 1e10  # what Blender's depth pass holds there
 
 
-class Pass(NamedTuple):
-    switch: str  # on the view layer
+class Layer(NamedTuple):
+    """One of Blender's passes."""
+
     channels: str  # in the order wanted
+    switch: str = ""  # on the view layer. Without one it is an AOV, which our shaders write
 
 
-PASSES = {"Depth": Pass("use_pass_z", "Z"), "Position": Pass("use_pass_position", "XYZ")}
+LAYERS = {
+    "Depth": Layer("Z", "use_pass_z"),
+    "Position": Layer("XYZ", "use_pass_position"),
+    "Normal": Layer("XYZ", "use_pass_normal"),
+    "Vector": Layer("XYZW", "use_pass_vector"),
+    "Random": Layer("X"),
+    "Place": Layer("RGB"),
+}
 
 
 class Rendered(NamedTuple):
@@ -69,10 +78,14 @@ class Renderer:
             scene.render, use_border=scene.render.use_border and scene.render.use_crop_to_border
         )
 
-        wanted = {"use_pass_combined", *(PASSES[name].switch for name in passes)}
+        wanted = {"use_pass_combined", *(LAYERS[name].switch for name in passes)}
         switches = [p.identifier for p in layer.bl_rna.properties if not p.is_readonly]
         changes.set(layer, **{p: p in wanted for p in switches if p.startswith("use_pass_")})
         changes.set(layer, use_volumes=False, samples=0)
+        for name in (name for name in passes if not LAYERS[name].switch):
+            changes.keep(layer, "active_aov_index")
+            aov = changes.adopt(layer.aovs, layer.aovs.add())
+            aov.name, aov.type = AOV + name, "VALUE" if name == "Random" else "COLOR"
 
         self._writes_still = not can_cache_passes(scene.render)
         save = _save_as_still if self._writes_still else _save_as_cache
@@ -82,12 +95,14 @@ class Renderer:
         changes.set(scene.render, use_persistent_data=False)
         changes.set(scene.render, use_persistent_data=keeps_data)
 
-    def render(self, ob: Object, eye: str) -> Rendered:
-        shot = self.stage.take(ob, eye, self._writes_still, is_sharp=True)
+    def render(self, ob: Object, eye: str, inspect: Inspect | None = None) -> Rendered:
+        shot = self.stage.take(ob, eye, self._writes_still, is_sharp=True, inspect=inspect)
         camera, files = shot[0], list(self.folder.glob("*.exr"))
         if len(files) != 1:
             raise GlcamError("Blender saved no render; check the space in the temporary folder")
-        passes = read_passes(files[0], {name: PASSES[name].channels for name in self.passes})
+        names = {name if LAYERS[name].switch else AOV + name: name for name in self.passes}
+        found = read_passes(files[0], {key: LAYERS[name].channels for key, name in names.items()})
+        passes = {names[key]: values for key, values in found.items()}
         files[0].unlink()
         depth = passes.get("Depth")
         if depth is None or depth.shape[:2] != (camera.height, camera.width):
@@ -133,15 +148,19 @@ def _cached_shares(lens: Lens, width: int, height: int, shear: tuple[float, ...]
 
 
 def scene_renderer(
-    stage: Stage, engine_name: str, alpha_threshold: float, passes: Sequence[str] = ("Depth",)
+    stage: Stage,
+    engine_name: str,
+    alpha_threshold: float,
+    passes: Sequence[str] = ("Depth",),
+    has_bump: bool = False,
 ) -> Renderer:
     """A renderer that shows the surfaces which the scene's own engine would."""
     engine = usable_engine(stage.scene, engine_name)
     stage.play_simulations(stage.contents)
-    surfaces = read_surfaces(stage, alpha_threshold)
+    surfaces = read_surfaces(stage, alpha_threshold, has_bump)
     warn_of_differences(stage, surfaces, engine)
     keeps_data = can_keep_data(stage, surfaces)
-    reduce_surfaces(stage, surfaces, engine)
+    reduce_surfaces(stage, surfaces, engine, has_marks="Random" in passes)
     return Renderer(stage, engine, passes, keeps_data)
 
 

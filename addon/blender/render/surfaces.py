@@ -16,6 +16,7 @@ from ..compat import (
     eevee_alpha_threshold,
     has_material_override,
     material_nodes,
+    name_aov,
     new_node_material,
     present,
 )
@@ -35,6 +36,7 @@ from .shaders import (
 )
 from .wiring import Blend, Value, Wiring
 
+AOV = "glcam"  # what the names of our own passes begin with
 MOST_LAYERS = 1024  # Cycles passes through no more
 
 
@@ -48,14 +50,15 @@ class Surface(NamedTuple):
     is_culled: bool = False
     is_volume: bool = False
     is_displaced: bool = False
+    is_bumpy: bool = False  # only looked for where normals are wanted
 
     @property
     def is_plain(self) -> bool:
-        """Whether rays stop on it just as on a blank material."""
+        """Whether a blank material gives the same data."""
         return not any(self[2:])
 
 
-def read_surfaces(stage: Stage, alpha_threshold: float) -> list[Surface]:
+def read_surfaces(stage: Stage, alpha_threshold: float, has_bump: bool) -> list[Surface]:
     """Call this before the scene's engine is changed."""
     own, override = engine_of(stage.scene.render.engine), stage.layer.material_override
     materials = [block for block in stage.contents if isinstance(block, Material)]
@@ -63,7 +66,19 @@ def read_surfaces(stage: Stage, alpha_threshold: float) -> list[Surface]:
         materials = [override]
     elif stage.is_scripted:  # a handler may put any of them on an object
         materials = list(bpy.data.materials)
-    return [_read(stage, material, own, alpha_threshold) for material in materials]
+    surfaces = [_read(stage, material, own, alpha_threshold) for material in materials]
+    return (
+        [each._replace(is_bumpy=_is_bumpy(each.output)) for each in surfaces]
+        if has_bump
+        else surfaces
+    )
+
+
+def _is_bumpy(output: Output | None) -> bool:
+    if output is None:
+        return False
+    sockets = [node.inputs.get("Normal") for node in shader_nodes(output)]
+    return any(map(source_of, [*sockets, output.node.inputs["Displacement"]]))
 
 
 def _read(stage: Stage, material: Material, own: Engine, threshold: float) -> Surface:
@@ -104,8 +119,8 @@ def _owner(material: Material, node: Node) -> Any:
     return material if node.id_data.is_embedded_data else node.id_data
 
 
-def reduce_surfaces(stage: Stage, surfaces: list[Surface], engine: Engine) -> None:
-    """Call this before the scene's engine is changed."""
+def reduce_surfaces(stage: Stage, surfaces: list[Surface], engine: Engine, has_marks: bool) -> None:
+    """Call this before the scene's engine is changed. `has_marks` is for `instances`."""
     changes, scene, own = stage.changes, stage.scene, engine_of(stage.scene.render.engine)
     is_culled = own.shader_target is None and scene.display.shading.show_backface_culling
     if engine.shader_target is None:
@@ -124,6 +139,7 @@ def reduce_surfaces(stage: Stage, surfaces: list[Surface], engine: Engine) -> No
         layers = scene.cycles.transparent_max_bounces if own is engine else MOST_LAYERS
         changes.set(scene.cycles, transparent_max_bounces=MOST_LAYERS)
     coverage, done = Blend("coverage", _coverage, changes, stage.is_scripted), set()
+    normals = Blend("normal", _normal, changes, stage.is_scripted)
     for surface in surfaces:
         material, output = surface.material, surface.output
         if engine.shader_target == "EEVEE":
@@ -131,18 +147,27 @@ def reduce_surfaces(stage: Stage, surfaces: list[Surface], engine: Engine) -> No
             method = present(material, surface_render_method="DITHERED") or {"blend_method": "CLIP"}
             changes.set(material, use_backface_culling=False, **method)
         if material_nodes(material) is None:
-            if not surface.is_culled:
+            if not (surface.is_culled or has_marks):
                 continue
             material = _with_nodes(material, changes)
         wiring = Wiring(material, changes, stage.is_scripted)
         shares = None
         if output and (surface.threshold or surface.has_holdout):
             shares = coverage.at_output(wiring, output)
+        normal = normals.at_output(wiring, output) if output and surface.is_bumpy else None
         if output and output.groups:
             wiring = Wiring(output.groups[-1].node_tree, changes, stage.is_scripted)
         if wiring.tree not in done:  # materials may share an output, inside a group
             done.add(wiring.tree)
-            _take_over(wiring, surface, _rounded(wiring, surface, shares, layers), engine)
+            solid = normal and wiring.add(
+                "BsdfDiffuse", None, None, wiring.vector("NORMALIZE", normal)
+            )
+            if has_marks:  # beside an AOV, Cycles lets rays through a surface with no shader
+                solid = solid or wiring.add("BsdfDiffuse")
+            shader, gone = _rounded(wiring, surface, solid, shares, layers)
+            _take_over(wiring, surface, shader, engine)
+            if has_marks and not surface.is_volume:
+                _mark(wiring, gone)
 
 
 def _with_nodes(material: Material, changes: Changes) -> Material:
@@ -166,8 +191,28 @@ def _coverage(wiring: Wiring, node: Node) -> Value:
     return wiring.add("CombineXYZ", wiring.vector("DOT_PRODUCT", amount, (1 / 3,) * 3))
 
 
-def _rounded(wiring: Wiring, surface: Surface, shares: Value, layers: int | None) -> Value:
-    shader: Value = None  # no shader at all is a black, solid surface
+def _normal(wiring: Wiring, node: Node) -> Value:
+    if "Normal" not in node.inputs:
+        return None
+    return source_of(node.inputs["Normal"]) or wiring.node("NewGeometry").outputs["Normal"]
+
+
+def _mark(wiring: Wiring, gone: Value) -> None:
+    """Cycles adds these up over every surface that a ray meets, so those that are gone add 0."""
+    info, share = wiring.node("ObjectInfo").outputs, wiring.math("SUBTRACT", 1, gone or 0)
+    name_aov(
+        wiring.node("OutputAOV", None, wiring.math("MULTIPLY", info["Random"], share)),
+        AOV + "Random",
+    )
+    name_aov(
+        wiring.node("OutputAOV", wiring.vector("SCALE", info["Location"], share)), AOV + "Place"
+    )
+
+
+def _rounded(
+    wiring: Wiring, surface: Surface, shader: Value, shares: Value, layers: int | None
+) -> tuple[Value, Value]:
+    """The whole shader, and where the surface is gone. No `shader` at all is black and solid."""
     gone: Value = None
     if surface.has_holdout or surface.threshold:
         passed, held, _ = wiring.node("SeparateXYZ", shares).outputs
@@ -179,11 +224,11 @@ def _rounded(wiring: Wiring, surface: Surface, shares: Value, layers: int | None
     if surface.is_culled:
         gone = wiring.math("MAXIMUM", gone or 0, wiring.node("NewGeometry").outputs["Backfacing"])
     if gone is None:
-        return shader
+        return shader, None
     if layers is not None:  # where the user's render runs out of bounces, it stops at that layer
         passed_so_far = wiring.node("LightPath").outputs["Transparent Depth"]
         gone = wiring.math("MULTIPLY", gone, wiring.math("LESS_THAN", passed_so_far, layers - 0.5))
-    return wiring.add("MixShader", gone, shader, wiring.add("BsdfTransparent"))
+    return wiring.add("MixShader", gone, shader, wiring.add("BsdfTransparent")), gone
 
 
 def _take_over(wiring: Wiring, surface: Surface, shader: Value, engine: Engine) -> None:
@@ -193,7 +238,7 @@ def _take_over(wiring: Wiring, surface: Surface, shader: Value, engine: Engine) 
         if isinstance(node, ShaderNodeOutputMaterial) and node.target == target:
             wiring.changes.set(node, target="EEVEE" if target == "CYCLES" else "CYCLES")
     ours = wiring.node("OutputMaterial", target=target)
-    if surface.output and surface.is_displaced:
+    if surface.output and (surface.is_displaced or surface.is_bumpy):
         displacement = source_of(surface.output.node.inputs["Displacement"])
         wiring.feed(ours.inputs["Displacement"], displacement)
     if surface.is_volume:  # with nothing linked at all, its hull would be a black surface

@@ -9,26 +9,11 @@ from .changes import Changes
 from .handlers import CLOSING, suspend_handlers
 
 
-def isolate_render(scene: Scene, layer: ViewLayer, changes: Changes) -> None:
-    """Render one layer of the scene itself, and leave the user's Render Result alone."""
+def isolate_render(scene: Scene, changes: Changes) -> None:
+    """Render the scene itself, and leave the user's Render Result and files alone."""
     if bpy.app.is_job_running("RENDER"):  # type: ignore[func-returns-value]  # wrong in the stubs
         raise GlcamError("Blender is rendering; wait for it to finish")
-    changes.set(
-        scene.render,
-        use_compositing=False,
-        use_sequencer=False,
-        use_freestyle=False,
-        use_stamp=False,
-        use_single_layer=False,
-    )
-    for each in scene.view_layers:
-        changes.set(each, use=each == layer)
-    # Grease Pencil needs a GPU, and rewrites the whole depth pass at 24 bits.
-    changes.set(layer, **present(layer, use_grease_pencil=False))
-    for ob in bpy.data.objects:
-        if ob.type in GREASE_PENCIL_TYPES:
-            changes.set(ob, hide_render=True)
-
+    changes.set(scene.render, use_sequencer=False)
     # These save the picture or the file when a render ends, and would save ours over the user's.
     # Those that start a render stay, since they may change what it shows.
     suspend_handlers(changes, *CLOSING)
@@ -40,6 +25,19 @@ def isolate_render(scene: Scene, layer: ViewLayer, changes: Changes) -> None:
         last = len(slots) - 1
         changes.callback(setattr, slots, "active_index", slots.active_index)
         slots.active_index = max(0, last - (slots.active_index == last))
+
+
+def strip_look(scene: Scene, layer: ViewLayer, changes: Changes) -> None:
+    """Render one layer, with nothing drawn over it."""
+    changes.set(scene.render, use_compositing=False, use_freestyle=False, use_stamp=False)
+    changes.set(scene.render, use_single_layer=False)
+    for each in scene.view_layers:
+        changes.set(each, use=each == layer)
+    # Grease Pencil needs a GPU, and rewrites the whole depth pass at 24 bits.
+    changes.set(layer, **present(layer, use_grease_pencil=False))
+    for ob in bpy.data.objects:
+        if ob.type in GREASE_PENCIL_TYPES:
+            changes.set(ob, hide_render=True)
 
 
 def start_render(scene: Scene, write_still: bool = False) -> None:

@@ -1,14 +1,16 @@
 """The triangles that a render gets, in world space."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import cast
 
 import numpy as np
-from bpy.types import Depsgraph, DepsgraphObjectInstance, Mesh, Object
+from bpy.types import Depsgraph, DepsgraphObjectInstance, Mesh, Object, Scene
 
 from ...core.arrays import Array, transform
 from ...core.errors import warn
 from ..compat import displaces
+from .blendfile import find_named
+from .dependencies import rendered_objects
 
 Triangles = tuple[Array, Array]  # (n, 3) points and (m, 3) indices
 
@@ -19,11 +21,18 @@ BOX_FACES = np.array(
 BATCH_POINTS = 200_000  # small instances are clipped together, in batches of about this size
 
 
-def world_meshes(depsgraph: Depsgraph, target: Object | None) -> Iterator[Triangles]:
+def families(scene: Scene, names: Sequence[str]) -> list[set[Object]]:
+    """Each named object with its children."""
+    found = (find_named(rendered_objects(scene), name, "object") for name in names)
+    return [{ob, *ob.children_recursive} for ob in found]
+
+
+def world_meshes(depsgraph: Depsgraph, target: set[Object] | None) -> Iterator[Triangles]:
+    """Of the objects in `target` and what they instance, or of all that a camera can see."""
     meshes: dict[int, Triangles] = {}
     for instance in depsgraph.object_instances:
         ob = instance.object
-        if target and target not in (ob.original, instance.parent and instance.parent.original):
+        if target and not target & {ob.original, instance.parent and instance.parent.original}:
             continue
         # Curves, text and metaballs come a second time, as instances of a mesh.
         if ob.type not in ("MESH", *BOXED_TYPES) or not (target or _is_seen(instance)):
@@ -43,18 +52,30 @@ def _is_seen(instance: DepsgraphObjectInstance) -> bool:
 def _local_mesh(ob: Object) -> Triangles:
     if ob.type in BOXED_TYPES:
         warn("hair curves, point clouds and volumes are measured by their bounding boxes")
-        return np.array(ob.bound_box), np.vstack([BOX_FACES[:, :3], BOX_FACES[:, (0, 2, 3)]])
     if any(system.settings.render_type == "PATH" for system in ob.particle_systems):
         warn(f"the particle hair of {ob.name!r} is not measured; leave room for it")
     if any(slot.material and displaces(slot.material) for slot in ob.material_slots):
         warn(f"the material displacement of {ob.name!r} is not measured; leave room for it")
+    return local_points(ob), local_triangles(ob)
+
+
+def local_points(ob: Object) -> Array:
+    if ob.type in BOXED_TYPES:
+        return np.array(ob.bound_box)
+    mesh = cast(Mesh, ob.data)
+    points = np.empty((len(mesh.vertices), 3), np.float32)
+    mesh.vertices.foreach_get("co", points.ravel())
+    return points
+
+
+def local_triangles(ob: Object) -> Array:
+    if ob.type in BOXED_TYPES:
+        return np.vstack([BOX_FACES[:, :3], BOX_FACES[:, (0, 2, 3)]])
     mesh = cast(Mesh, ob.data)
     mesh.calc_loop_triangles()
-    points = np.empty((len(mesh.vertices), 3), np.float32)
     triangles = np.empty((len(mesh.loop_triangles), 3), np.int32)
-    mesh.vertices.foreach_get("co", points.ravel())
     mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
-    return points, triangles
+    return triangles
 
 
 def in_batches(meshes: Iterator[Triangles]) -> Iterator[Triangles]:

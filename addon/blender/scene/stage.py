@@ -10,7 +10,7 @@ import numpy as np
 from bpy.types import ID, Depsgraph, Object, Scene, ViewLayer
 
 from ...core.arrays import Array
-from ...core.camera import Shot
+from ...core.camera import Camera, Shot
 from ...core.errors import GlcamError, warn
 from ...core.frames import check_resolution, parse_frames
 from ...core.progress import Job, Progress
@@ -19,7 +19,7 @@ from . import dependencies
 from .blendfile import file_warnings, find_named
 from .changes import Changes
 from .handlers import FRAME, OPENING, add_handler, has_handlers
-from .isolation import isolate_render, start_render
+from .isolation import isolate_render, start_render, strip_look
 from .memory import keep_everything
 from .probe import in_render
 from .read import (
@@ -35,6 +35,7 @@ from .read import (
 
 Frames = str | int | Sequence[int] | Array
 Size = tuple[int, int]
+Inspect = Callable[[Depsgraph, Camera | None], object]
 Use = Callable[[Object, Depsgraph], object]
 
 
@@ -54,8 +55,8 @@ class Choice:
 def chosen_frames(scene: Scene, choice: Choice) -> list[int]:
     if choice.frames is None:
         return [scene.frame_current]
-    if isinstance(choice.camera, list):  # our own frames, which may be more than a user's
-        return np.atleast_1d(choice.frames).tolist()
+    if isinstance(choice.frames, np.ndarray) and isinstance(choice.camera, list):
+        return choice.frames.tolist()  # an import's, which may be more than a user may ask for
     text = ",".join(map(str, np.atleast_1d(choice.frames).tolist()))
     return parse_frames(text, range(scene.frame_start, scene.frame_end + 1, scene.frame_step))
 
@@ -134,11 +135,13 @@ class Stage:
         """The camera objects that film the current frame."""
         return self.named or [active_camera(self.scene)]
 
-    def isolate(self) -> None:
+    def isolate(self, keeps_look: bool = False) -> None:
         """From now on, a render has no side effects."""
         if not self._is_isolated:
             self._is_isolated = True
-            isolate_render(self.scene, self.layer, self.changes)
+            isolate_render(self.scene, self.changes)
+            if not keeps_look:
+                strip_look(self.scene, self.layer, self.changes)
 
     @contextmanager
     def filming(self, camera: Object) -> Iterator[Changes]:
@@ -164,24 +167,38 @@ class Stage:
         with self.filming(camera):
             in_render(scene, lambda graph: use(active_camera(scene).evaluated_get(graph), graph))
 
-    def take(self, camera: Object, eye: str, write_still: bool, is_sharp: bool) -> Shot:
+    def take(
+        self,
+        camera: Object,
+        eye: str,
+        write_still: bool,
+        is_sharp: bool,
+        inspect: Inspect | None = None,
+    ) -> Shot:
         """Render one eye, and return the camera that this very render used.
 
         Blender evaluates the scene for the render, calls the frame handlers, and evaluates what
         they have changed. Ours is the last of them. `is_sharp` turns depth of field off there.
+        For motion, Blender then visits other moments, and `inspect` gets no camera for those.
         """
-        scene, seen = self.scene, []
+        scene, seen, has_left = self.scene, [], False
+        moment = scene.frame_current, scene.frame_subframe
         if not self.render_differs:  # refuse a bad camera in our words, and before the work
             self.sample(camera, Samples(scene)).shot()
         must_update = has_handlers("frame_change_post")
 
         def look(_: Scene, graph: Depsgraph) -> None:
+            nonlocal has_left
             if graph.mode != "RENDER":  # the viewport follows once the render is over
                 return
             if must_update:
                 graph.update()
             used = active_camera(scene)
-            seen.append(read_now(scene, used, graph))
+            has_left |= (scene.frame_current, scene.frame_subframe) != moment
+            if not has_left:
+                seen.append(read_now(scene, used, graph))
+            if inspect:
+                inspect(graph, None if has_left else seen[-1].camera(0))
             for ob in view_cameras(scene, used) if is_sharp else ():
                 focus.set(camera_data(ob).dof, use_dof=False)
 

@@ -4,6 +4,7 @@ Commands import from `blender` only after `open_scene`, so that a missing bpy is
 a traceback.
 """
 
+import re
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -16,6 +17,7 @@ from ..environment import load_blender
 if TYPE_CHECKING:
     from bpy.types import Scene
 
+    from ...blender.render.sequence import Run
     from ...blender.scene.stage import Choice
 
 
@@ -28,6 +30,18 @@ class Outcome(NamedTuple):
 
 def chosen_convention(args: Namespace) -> Convention:
     return Convention(args.convention or "opengl", args.reversed_z, args.infinite_far)
+
+
+def chosen_run(args: Namespace) -> "Run":
+    from ...blender.render.sequence import Run
+
+    return Run(args.resume, args.alpha_threshold, args.overwrite, args.expect_version)
+
+
+def take_file_from(args: Namespace, names: list[str] | None) -> None:
+    """In `--object Cube FILE.blend`, the list of names has swallowed the file."""
+    if names and len(names) > 1 and args.file is None and re.search(r"(?i)\.blend\d*$", names[-1]):
+        args.file = Path(names.pop())
 
 
 def load_scene(args: Namespace, file: Path | None, fallback: Callable[[], object]) -> "Scene":

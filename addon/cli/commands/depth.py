@@ -4,7 +4,7 @@ from pathlib import Path
 from ...core.depth_kinds import Encoding
 from ...core.errors import GlcamError
 from ..console import Console
-from . import Outcome, chosen_convention, open_scene
+from . import Outcome, chosen_convention, chosen_run, open_scene
 
 
 def run(args: Namespace, console: Console) -> Outcome:
@@ -14,15 +14,7 @@ def run(args: Namespace, console: Console) -> Outcome:
     from ...blender.jobs.render_depth import DepthRequest, render_depth
 
     request = DepthRequest(
-        args.output,
-        encoding,
-        is_auto,
-        args.engine,
-        args.points,
-        args.resume,
-        args.alpha_threshold,
-        args.overwrite,
-        args.expect_version,
+        args.output, encoding, is_auto, args.engine, args.points, chosen_run(args)
     )
     if args.cluster:
         from ...blender.scene.stage import chosen_frames

@@ -5,12 +5,11 @@ from pathlib import Path
 from ...formats import writers
 from ...formats.writers.options import Options
 from ..console import Console
-from . import Outcome, chosen_convention, open_scene
+from . import Outcome, chosen_convention, open_scene, take_file_from
 
 
 def run(args: Namespace, console: Console) -> Outcome:
-    if args.objects and args.file is None and args.objects[-1].lower().endswith(".blend"):
-        args.file = Path(args.objects.pop())  # --objects Cube FILE.blend
+    take_file_from(args, args.objects)
     scene, choice = open_scene(args)
     from ...blender.jobs.bake_shot import bake
     from ...blender.jobs.export_cameras import export_cameras

@@ -4,14 +4,14 @@ from typing import Any
 import numpy as np
 
 from ...core.camera import Camera
-from ...core.clipping import Extent
+from ...core.clipping import Extent, combined
 from ...core.conventions import Convention
 from ...core.depth_kinds import KINDS, Encoding
 from ...core.errors import GlcamError
 from ...core.pipeline import project, surface_points
 from ...reports import camera_text
 from ..console import Console
-from . import Outcome, chosen_convention, open_scene
+from . import Outcome, chosen_convention, open_scene, take_file_from
 
 Result = tuple[camera_text.Rows, dict[str, Any]]
 
@@ -21,6 +21,7 @@ def run(args: Namespace, console: Console) -> Outcome:
         raise GlcamError("give one of --point X Y Z, --pixel U V --depth D, or --object NAME")
     if (args.pixel is None) != (args.depth is None):
         raise GlcamError("--pixel and --depth go together; give both")
+    take_file_from(args, args.object)
     scene, choice = open_scene(args)
     from ...blender.jobs.bake_shot import bake
     from ...blender.jobs.measure_objects import measure
@@ -28,7 +29,7 @@ def run(args: Namespace, console: Console) -> Outcome:
     convention = chosen_convention(args)
     if args.object is not None:
         extents = console.follow(measure(scene, choice, args.object, convention))
-        results = [(camera, _object(extent)) for camera, extent in extents]
+        results = [(camera, _objects(args.object, each)) for camera, each in extents]
     else:
         shot = console.follow(bake(scene, choice))
         follow = _point if args.point else _pixel
@@ -68,6 +69,13 @@ def _pixel(args: Namespace, camera: Camera, convention: Convention) -> Result:
     world = surface_points(camera, args.pixel, depth)
     rows = [("Pixel", camera_text.numbers(args.pixel)), ("Depth", camera_text.number(depth))]
     return [*rows, ("World", camera_text.numbers(world))], {"world": _finite(world), "depth": depth}
+
+
+def _objects(names: list[str], extents: list[Extent | None]) -> Result:
+    rows, data = _object(combined(extents))
+    each = [(name, *_object(extent)) for name, extent in zip(names, extents)]
+    rows += [(name, own[0][1]) for name, own, _ in each if len(names) > 1]
+    return rows, {**data, "objects": [{"name": name, **own} for name, _, own in each]}
 
 
 def _object(extent: Extent | None) -> Result:

@@ -115,9 +115,9 @@ def find_format(name: str, options: Options) -> Format:
     return FORMATS[name]
 
 
-def _content(shot: Shot, name: str, options: Options) -> Content:
+def check_holds(name: str, shot: Shot) -> None:
     """The one place where a format refuses a lens, or objects."""
-    row, kinds = find_format(name, options), shot.cameras.lens.type
+    row, kinds = FORMATS[name], shot.cameras.lens.type
     if shot.models and not row.holds_objects:
         others = _names(lambda each: each.holds_objects)
         raise GlcamError(f"{name} holds only cameras; for model matrices use {others}")
@@ -125,6 +125,11 @@ def _content(shot: Shot, name: str, options: Options) -> Content:
     kind = kinds[is_lacking.argmax()]
     fault = "is orthographic" if kind == "orthographic" else f"has a lens of type {kind}"
     refuse(is_lacking, shot.cameras, name, fault, _names(lambda each: kind in each.lenses))
+
+
+def _content(shot: Shot, name: str, options: Options) -> Content:
+    row = find_format(name, options)
+    check_holds(name, shot)
     return row.write(shot, options)
 
 

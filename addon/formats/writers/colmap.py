@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from ...core.arrays import Array
 from ...core.camera import Camera, Shot
-from ...core.errors import GlcamError
+from ...core.errors import GlcamError, warn
 from ...core.rotation import quaternions_from_matrices
 from .limits import calibration, padded, refuse_terms
 from .opencv import extrinsics
@@ -24,6 +25,13 @@ RIVALS = (
 
 
 def write(shot: Shot, options: Options) -> dict[str, str]:
+    files = model(shot)
+    warn("this model has no points, which trainers need; 'glcam dataset' writes one that has them")
+    return files
+
+
+def model(shot: Shot, points: Array | None = None) -> dict[str, str]:
+    """`points` are as `dataset.cloud` has them. Each is tracked in the picture it came from."""
     cameras, names = shot.cameras, image_names(shot)
     R, t = extrinsics(cameras, "colmap")
     if spaced := next((name for name in names if len(name.split()) > 1), None):
@@ -36,17 +44,26 @@ def write(shot: Shot, options: Options) -> dict[str, str]:
         poses[rows, :4] = quaternions_from_matrices(R[rows])
 
     lenses: dict[str, int] = {}
-    images = []
+    images, cloud = [], []
+    seen: list[list[str]] = [[] for _ in names]
+    keys = "point", "color", "pixel", "picture"
+    rows_of_points = () if points is None else zip(*(points[key].tolist() for key in keys))
+    for number, ((x, y, z), color, (u, v), row) in enumerate(rows_of_points, 1):
+        cloud.append(_line(number, f"{x:.9g} {y:.9g} {z:.9g}", *color, 0, row + 1, len(seen[row])))
+        seen[row].append(f"{u} {v} {number}")
     for row, (pose, name) in enumerate(zip(poses.tolist(), names)):
         lens = _camera_line(shot[row])
-        images += [_line(row + 1, *pose, lenses.setdefault(lens, len(lenses) + 1), name), ""]
+        images += [
+            _line(row + 1, *pose, lenses.setdefault(lens, len(lenses) + 1), name),
+            " ".join(seen[row]),
+        ]
     contents = {
         "cameras.txt": [
             "# id, model, width, height, fx, fy, cx, cy (from the top left corner), distortion",
             *(_line(number, lens) for lens, number in lenses.items()),
         ],
         "images.txt": ["# id, qw qx qy qz tx ty tz (from Blender's world), camera, name", *images],
-        "points3D.txt": [],
+        "points3D.txt": cloud,
     }
     return {name: "\n".join([USAGE, *lines, ""]) for name, lines in contents.items()}
 
@@ -69,8 +86,8 @@ def _camera_line(camera: Camera) -> str:
     if len(terms) > 8:
         refuse_terms(camera, "colmap", "thin-prism distortion")
     models = {"OPENCV_FISHEYE": 4} if is_fisheye else {"PINHOLE": 0, "OPENCV": 4, "FULL_OPENCV": 8}
-    model = next(name for name, count in models.items() if count >= len(terms))
-    return _line(model, *size, *place, *padded(terms, models[model]))
+    kind = next(name for name, count in models.items() if count >= len(terms))
+    return _line(kind, *size, *place, *padded(terms, models[kind]))
 
 
 def _line(*fields: object) -> str:

@@ -20,6 +20,10 @@ USAGE = (
 
 
 def write(shot: Shot, options: Options) -> str:
+    return as_json(document(shot, options))
+
+
+def document(shot: Shot, options: Options) -> dict[str, Any]:
     cameras = shot.cameras
     rigid_pose(cameras, "nerf")
     lenses = [_lens(camera) for camera in shot]
@@ -44,7 +48,7 @@ def write(shot: Shot, options: Options) -> str:
         head["camera_angle_x"] = 2 * math.atan(head["w"] / 2 / head["fl_x"])
     if options.depth_images:
         columns["depth_file_path"] = _depth_paths(shot, options.depth_images, options.path)
-    return as_json({**head, "frames": [dict(zip(columns, row)) for row in zip(*columns.values())]})
+    return {**head, "frames": [dict(zip(columns, row)) for row in zip(*columns.values())]}
 
 
 def _lens(camera: Camera) -> dict[str, Any]:

@@ -1,11 +1,12 @@
 import xml.etree.ElementTree as ET
+from pathlib import Path
 
 import bpy
 import numpy as np
 import pytest
 
 from support.referee import render_picture
-from support.scenes import add_mesh, add_object, add_wall, animate, assign, posed
+from support.scenes import add_mesh, add_object, add_wall, animate, assign, posed, save
 from support.snapshot import differences, snapshot
 
 
@@ -78,3 +79,12 @@ def test_precision_table_and_plot(scene, cli):
     assert "between 0.1 and 0.1998" in cli("precision", "--plot", "plot.svg").out
     words = {text.text for text in ET.parse("plot.svg").iterfind(".//{*}text")}
     assert {"16-bit", "reversed float", "linear depth", "window depth"} <= words
+
+
+def test_several_objects_and_an_empty_with_its_children(scene, cli):
+    left, _ = (add_wall(scene, 9, 0.405, (x, 0), name=n) for x, n in ((-0.81, "A"), (0.81, "B")))
+    left.parent = add_object(scene, "Group")
+    blend = save(Path("s.blend").absolute())
+    result = cli("project", "--object", "Group", "B", blend, "--json").json
+    assert result["box"] == pytest.approx((50, 35, 110, 55), abs=1e-3)
+    assert result["objects"][0]["box"] == pytest.approx((50, 35, 70, 55), abs=1e-3)

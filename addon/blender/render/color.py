@@ -1,0 +1,73 @@
+"""The user's own render, as a PNG."""
+
+import re
+import tempfile
+from pathlib import Path
+
+from bpy.types import Object
+
+from ...core.camera import Shot
+from ...core.errors import GlcamError, warn
+from ..compat import compositor_nodes, motion_blur, present, uses_cycles
+from ..scene.read import camera_data
+from ..scene.stage import Stage
+
+MOVES_PIXELS = re.compile(
+    "CornerPin|Crop|Displace|Flip|Lensdist|MapUV|MovieDistortion|Pixelate|PlaneTrackDeform|Rotate"
+    "|Scale|Stabilize|Transform|Translate"
+)
+
+
+class ColorRenderer:
+    def __init__(self, stage: Stage, samples: int | None) -> None:
+        self.stage, scene, changes = stage, stage.scene, stage.changes
+        render, image = scene.render, scene.render.image_settings
+        self.folder = Path(changes.enter_context(tempfile.TemporaryDirectory(prefix="glcam-")))
+        stage.isolate(keeps_look=True)
+        stage.play_simulations(stage.contents)
+        for node in compositor_nodes(scene):
+            if node.bl_idname == "CompositorNodeOutputFile":  # it would write over the user's files
+                changes.set(node, mute=True)
+        changes.keep(image, "color_depth", "color_mode", "file_format")
+        changes.set(image, **present(image, media_type="IMAGE"))
+        changes.set(image, file_format="PNG", color_depth="8")
+        image.color_mode = "RGBA" if render.film_transparent else "RGB"
+        changes.set(image, views_format="INDIVIDUAL")
+        changes.set(render, filepath=str(self.folder / "color"), use_file_extension=True)
+        changes.set(
+            render,
+            use_render_cache=False,
+            use_border=render.use_border and render.use_crop_to_border,
+        )
+        if samples is not None and uses_cycles(scene):
+            changes.set(scene.cycles, samples=samples)
+            changes.set(stage.layer, samples=0)
+        elif samples is not None:
+            changes.set(scene.eevee, taa_render_samples=samples)
+        self._warn_of_misalignment()
+
+    def _warn_of_misalignment(self) -> None:
+        scene, cameras = (
+            self.stage.scene,
+            (ob for ob in self.stage.candidates if ob.type == "CAMERA"),
+        )
+        nodes = compositor_nodes(scene) if scene.render.use_compositing else []
+        used = (n for n in nodes if not n.mute and any(socket.is_linked for socket in n.outputs))
+        causes = [
+            f"the compositor's {n.bl_label} node" for n in used if MOVES_PIXELS.search(n.bl_idname)
+        ]
+        causes += ["motion blur"] * bool(motion_blur(scene))
+        causes += ["depth of field"] * any(camera_data(ob).dof.use_dof for ob in cameras)
+        if causes:
+            warn(f"the colour will not line up with the data, because of {' and '.join(causes)}")
+
+    def render(self, ob: Object, eye: str) -> tuple[Shot, bytes]:
+        shot = self.stage.take(ob, eye, write_still=True, is_sharp=False)
+        files = list(self.folder.glob("color*.png"))
+        content = files[0].read_bytes() if len(files) == 1 else b""
+        if not content.endswith(b"IEND\xaeB`\x82"):
+            raise GlcamError(
+                "Blender saved no whole picture; check the space in the temporary folder"
+            )
+        files[0].unlink()
+        return shot, content

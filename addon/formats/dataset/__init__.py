@@ -1,0 +1,84 @@
+"""The files that tell trainers what is in a data set. All are made from the pictures' sidecars."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import GlcamError, warn
+from ...files.atomic import write_files
+from ...files.images import read_image
+from ...files.json_text import as_json
+from ...files.passes import PASSES, PassFiles, write_passes
+from ..readers.document import read_document
+from . import cloud, coco, trainers
+
+INDEX = (
+    "cameras.json",
+    "coco.json",
+    "points.ply",
+    "preview.png",
+    *(f"transforms{part}.json" for part in ("", "_train", "_val", "_test")),
+    *(f"sparse/0/{part}.txt" for part in ("cameras", "images", "points3D")),
+)
+MOST_IDS = 2**16 - 1
+
+
+class Ids(dict[str, int]):
+    """Each object's id, by its key, in the order in which they are first seen."""
+
+    def __missing__(self, key: str) -> int:
+        if len(self) == MOST_IDS:
+            raise GlcamError(f"a mask holds {MOST_IDS:,} ids, and more objects than that are seen")
+        return self.setdefault(key, len(self) + 1)
+
+
+def write_index(
+    folder: Path, pictures: list[list[PassFiles]], test_every: int
+) -> list[dict[str, Any]]:
+    """Each picture has its data files, and then its colour if there is any. Returns the entries."""
+    ids, entries = Ids(), []
+    for data, *color in pictures:
+        document = json.loads(data.sidecar.read_bytes())
+        _renumber(data, document, ids)
+        (entry,) = document["frames"]
+        paths = {name: path for part in (*color, data) for name, path in part.checks.items()}
+        entry["files"] = {
+            n: p.relative_to(folder).as_posix() for n, p in paths.items() if n in PASSES
+        }
+        if color and not np.allclose(
+            json.loads(color[0].sidecar.read_bytes())["frames"][0]["view"], entry["view"], atol=1e-6
+        ):
+            warn("the camera differs between two renders, so the colour and the data disagree")
+        entries.append(entry)
+    document = {key: value for key, value in document.items() if key != "dataset"}
+    document.update(frames=entries, version=1 + any(entry["lens"] for entry in entries))
+    shot = read_document(document)[0]
+    names = np.array([data.stem + ".png" for data, *_ in pictures])
+    shot = replace(shot, cameras=replace(shot.cameras, image=names))
+
+    points = cloud.fuse(pictures)
+    files: dict[str, str | bytes] = {"points.ply": cloud.as_ply(points)}
+    if "color" in entries[0]["files"]:
+        files.update(trainers.files(shot, points, "depth_png" in pictures[0][0].names, test_every))
+    if "mask" in entries[0]["files"]:
+        coco.write(folder, entries)
+    files["cameras.json"] = as_json(document)
+    write_files({folder / name: content for name, content in files.items()})
+    return entries
+
+
+def _renumber(files: PassFiles, document: dict[str, Any], ids: Ids) -> None:
+    """Processes that shared the work have each counted from 1."""
+    objects = document["frames"][0].get("objects", [])
+    new = {each["id"]: ids[each["key"]] for each in objects}
+    if any(before != after for before, after in new.items()):
+        table = np.zeros(max(new) + 1, np.uint16)
+        table[list(new)] = list(new.values())
+        for each in objects:
+            each["id"] = new[each["id"]]
+        write_passes(
+            files, {"mask": table[read_image(files.checks["mask"])]}, document, document["dataset"]
+        )
