@@ -114,6 +114,7 @@ class Stage:
                 for modifier in (m for m in ob.modifiers if m.show_render):
                     self.changes.set(modifier, show_viewport=True)
         self.simulation_start = min(starts, default=None)
+        self._frame = None  # wherever we are, these simulations were not played up to it
         if self.simulation_start is not None and self.frames[-1] > self.simulation_start:
             warn(
                 f"a simulation is not baked, so it is played from frame {self.simulation_start}; "
