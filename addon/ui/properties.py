@@ -16,6 +16,7 @@ from ..blender.scene.stage import Choice
 from ..core.conventions import APIS, Convention
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
+from ..files.passes import PASSES
 from ..formats.writers import FORMATS
 
 ONCE = {"SKIP_SAVE"}  # an operator does not remember such a property for its next run
@@ -150,7 +151,7 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     dataset_passes: EnumProperty(
         name="Passes",
         description="What to write for each picture",
-        items=[(name, name.title(), "") for name in ("color", "depth", "normal", "flow", "mask")],
+        items=[(name, name.title(), row.summary) for name, row in PASSES.items()],
         default={"color", "depth"},
         options={"ENUM_FLAG"},
     )
