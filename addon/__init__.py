@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:  # so that editors see what __getattr__ loads
     from .api import (
+        compare,
+        diagnose,
         export,
         import_cameras,
         read_camera,
@@ -33,6 +35,8 @@ bl_info = {
 __all__ = [
     "GlcamError",
     "GlcamWarning",
+    "compare",
+    "diagnose",
     "export",
     "import_cameras",
     "read_camera",

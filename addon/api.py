@@ -7,11 +7,13 @@ Every function that reads a scene takes the keywords that choose pictures: `came
 from collections.abc import Sequence
 from os import PathLike
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from bpy.types import Scene
 
 from .blender.jobs.bake_shot import bake
+from .blender.jobs.compare_depth import compare_depth
+from .blender.jobs.diagnose_camera import diagnose_camera
 from .blender.jobs.export_cameras import export_cameras
 from .blender.jobs.import_cameras import Imported, add_cameras
 from .blender.jobs.render_dataset import DatasetRequest, DatasetResult
@@ -177,6 +179,44 @@ def render_dataset(
             scene, choice, DatasetRequest(Path(folder), names, ring, samples, test_every, run)
         )
     )
+
+
+def diagnose(
+    scene: Scene,
+    source: PathLike[str] | str,
+    *,
+    pose: bool = False,
+    convention: Convention | str = OPENGL,
+    camera: str | None = None,
+    all_cameras: bool = False,
+    frames: Frames | None = None,
+    resolution: Size | None = None,
+    view_layer: str | None = None,
+) -> dict[str, Any]:
+    """Why a matrix is not the camera's. A string is the matrix itself, and a path is its file."""
+    choice = Choice(camera, all_cameras, frames, resolution, view_layer)
+    given = source if isinstance(source, str) else Path(source)
+    return finish(diagnose_camera(scene, choice, given, _convention(convention), pose)).data
+
+
+def compare(
+    scene: Scene,
+    image: PathName,
+    *,
+    plot: PathName | None = None,
+    overwrite: bool = False,
+    camera: str | None = None,
+    all_cameras: bool = False,
+    frames: Frames | None = None,
+    resolution: Size | None = None,
+    view_layer: str | None = None,
+) -> dict[str, Any]:
+    """Why a depth image is not the scene's linear depth."""
+    choice, run = (
+        Choice(camera, all_cameras, frames, resolution, view_layer),
+        Run(overwrite=overwrite),
+    )
+    return finish(compare_depth(scene, choice, Path(image), Path(plot) if plot else None, run)).data
 
 
 def import_cameras(

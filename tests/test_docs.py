@@ -11,7 +11,7 @@ import glcam.core
 from glcam.blender.scene.demo import demo_scene
 from glcam.cli.arguments import COMMANDS
 from glcam.formats.writers import FORMATS
-from glcam.reports.diagnosis import WORDS
+from glcam.reports.causes import WORDS
 from glcam.ui import CLASSES
 from support.programs import ROOT, environment, need, run
 from support.scenes import configure, save
@@ -67,7 +67,7 @@ def test_every_option_format_cause_and_operator_is_documented(cli):
         assert {o for o in options if f"`{o}" not in TEXT["command-line"]} == set()
     operators = [c.bl_idname[6:] for c in CLASSES if "_OT_" in c.__name__]
     causes = [cause for cause, _ in WORDS]
-    for page, names in (("conventions", FORMATS), ("import", causes), ("panel", operators)):
+    for page, names in (("conventions", FORMATS), ("diagnosis", causes), ("panel", operators)):
         assert [name for name in names if f"`{name}`" not in TEXT[page]] == []
 
 

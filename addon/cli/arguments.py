@@ -183,6 +183,13 @@ def _import(parser: Parser) -> None:
 
 def _diagnose(parser: Parser) -> None:
     parser.add_argument("source", type=Path, metavar="MATRIX_FILE", help="or - for stdin")
+    parser.add_argument("--pose", action="store_true", help="it is meant as camera-to-world")
+
+
+def _compare(parser: Parser) -> None:
+    add = parser.add_argument
+    add("image", type=Path, metavar="IMAGE", help="depth as .exr, .tif, .npy or .png")
+    add("--plot", type=Path, metavar="OUT.png", help="draw theirs, ours and the difference")
 
 
 COMMANDS: dict[str, tuple[Any, ...]] = {
@@ -211,4 +218,5 @@ COMMANDS: dict[str, tuple[Any, ...]] = {
         _convention,
     ),
     "diagnose": ("name why a matrix differs from the camera's", _diagnose, _scene, _convention),
+    "compare": ("name why a depth image differs from the scene's", _compare, _overwrite, _scene),
 }

@@ -1,124 +1,22 @@
 """A diagnosis in words."""
 
 import math
+import textwrap
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from ..core.arrays import Array
 from ..core.camera import Camera
 from ..core.conventions import Convention
+from ..core.depth_causes import Fit
 from ..core.pipeline import TOLERANCE_PX
+from ..core.pose_causes import Explanation, Reading
 from ..core.projection_causes import Diagnosis, Finding, Picture, diagnose
 from ..core.settings import CameraSettings, Film
 from ..formats.readers import Given
-from .camera_text import number
-
-_USE_FOV = "Pass {right:.6g} degrees, the vertical angle of the rendered picture."
-_SENSOR = "That is an angle across the sensor, and the picture does not cover the sensor."
-_HANDS = (
-    "The eye looks along z the other way, so with this camera's view matrix all that it sees is "
-    "behind it. Direct3D's eye looks along +Z, and the others' along -Z."
-)
-
-# (cause, form): what the matrix does, and the fix.
-WORDS = {
-    ("shift-ignored", ""): (
-        "The matrix is centred, but the camera has lens shift or an off-centre region.",
-        "Use glFrustum with the edges from 'glcam show', since gluPerspective cannot shift.",
-    ),
-    ("shift-ignored", "crop"): (
-        "The matrix is for the whole frame, but the render is cropped to a region of it.",
-        "Use glFrustum with the region's edges, from 'glcam show'.",
-    ),
-    ("shift-ignored", "x"): (
-        "The matrix has the camera's vertical shift, but not its horizontal one.",
-        "Move left and right as 'glcam show' has them, which offsets NDC x by {x:.6g}.",
-    ),
-    ("shift-ignored", "y"): (
-        "The matrix has the camera's horizontal shift, but not its vertical one.",
-        "Move bottom and top as 'glcam show' has them, which offsets NDC y by {y:.6g}.",
-    ),
-    ("sensor-angle-as-fov", "angle_y"): (
-        "The vertical field of view is camera.angle_y, {given:.5g} degrees. " + _SENSOR,
-        _USE_FOV,
-    ),
-    ("sensor-angle-as-fov", "angle"): (
-        "The vertical field of view is camera.angle_x, {given:.5g} degrees. " + _SENSOR,
-        _USE_FOV,
-    ),
-    ("sensor-angle-as-fov", "angle_x"): (
-        "The sensor's width is laid along x, but Blender fits this picture by its height.",
-        _USE_FOV,
-    ),
-    ("sensor-angle-as-fov", "both"): (
-        "The matrix spans the whole sensor, but the picture has another shape than the sensor.",
-        "Take only the fitted side from the sensor, and the other from the picture's aspect.",
-    ),
-    ("horizontal-fov-as-vertical", ""): (
-        "The horizontal field of view, {given:.5g} degrees, is used as the vertical one.",
-        _USE_FOV,
-    ),
-    ("degrees-as-radians", ""): (
-        "An angle of {given:.5g} degrees went into a function that takes radians.",
-        "Convert it first, with glm::radians or math.radians.",
-    ),
-    ("degrees-as-radians", "radians"): (
-        "An angle in radians went into a function that takes degrees.",
-        "Convert it first: it is {given:.6g} degrees.",
-    ),
-    ("aspect", ""): (
-        "The matrix is for a picture of aspect {given:.5g}, and the render has {right:.5g}.",
-        "Pass {right:.6g}: width over height in floating point, times the pixel aspect.",
-    ),
-    ("focal-length", ""): (
-        "The matrix is for a {given:.5g} mm lens on this sensor; the camera has {right:.5g} mm.",
-        "Use {right:.6g} mm, and check the sensor size that you divide it by.",
-    ),
-    ("focal-length", "flat"): (
-        "The matrix has orthographic scale {given:.5g}, and the camera has {right:.5g}.",
-        "Make the fitted side span {right:.6g} from edge to edge.",
-    ),
-    ("y-flipped", ""): (
-        "The y axis points the other way, so the picture is upside down. Vulkan's points down.",
-        "Negate the second row, or choose the convention that your API has.",
-    ),
-    ("y-flipped", "center"): (
-        "The vertical shift has the wrong sign, as when cy is counted from the other edge.",
-        "Negate the offset in the second row.",
-    ),
-    ("half-pixel", ""): (
-        "The centre is off by half a pixel. OpenCV counts from a pixel's centre, OpenGL from its "
-        "corner.",
-        "Add 0.5 to OpenCV's cx and cy exactly once, and add nothing to any other.",
-    ),
-    ("left-handed", ""): (_HANDS, "Negate the third column, or choose your API's convention."),
-    ("left-handed", "lower"): (
-        _HANDS,
-        "Negate the last two entries of the third column; its two offsets are right as they are.",
-    ),
-    ("depth-zero-to-one", ""): (
-        "NDC depth runs from {given[0]} to {given[1]}, not from {right[0]:g} to {right[1]:g}. "
-        "Used as it is, that puts the near plane at {near:.4g}.",
-        "Build it for {right[0]:g} to {right[1]:g}, or choose the convention that your API has.",
-    ),
-    ("reversed-z", ""): (
-        "NDC depth is {given[0]} at near and {given[1]} at far, not {right[0]:g} and {right[1]:g}, "
-        "so far surfaces would hide near ones.",
-        "Swap near and far back, or reverse the depth test too; --reversed-z compares that way.",
-    ),
-    ("infinite-far", ""): (
-        "The matrix has no far plane, or one too far for its digits to show. Blender clips at "
-        "{far:.6g}.",
-        "Put the far plane at {far:.6g}, or compare with --infinite-far.",
-    ),
-    ("infinite-far", "finite"): (
-        "The matrix has a far plane, and an infinite one was asked for.",
-        "Take the limit of far to infinity, or compare without --infinite-far.",
-    ),
-    ("clip-range", ""): (
-        "The matrix clips at {given[0]:.5g} and {given[1]:.5g}, and the camera at {right[0]:.6g} "
-        "and {right[1]:.6g}.",
-        "Use near {right[0]:.6g} and far {right[1]:.6g}.",
-    ),
-}
+from .camera_text import number, section
+from .causes import WORDS
 
 UNEXPLAINED = {
     "type": "one is perspective and the other orthographic",
@@ -176,6 +74,86 @@ def explain(
         "error_px": result.error_px,
     }
     return Report(f"{headline}. {read}", causes, remark, sides, data)
+
+
+def pose_report(found: list[Explanation], likeliest: Reading, camera: Camera) -> Report:
+    best = found[0] if found else Explanation([], likeliest, None, None)
+    match, reading = bool(found) and not best.findings, best.reading
+    headline = f"This is {'' if match else 'not '}the pose of {camera.name!r}"
+    if best.world and not {f.cause for f in best.findings} & {
+        "camera-scale",
+        "unevaluated",
+        "other-frame",
+    }:
+        headline = f"This is {camera.name!r} in {best.world}, not in Blender's"
+    headline += f". Read as {reading.what}" + (f", by {reading.order}." if reading.order else ".")
+    if reading.has_own_axes and best.findings:
+        headline += " M below is its camera-to-world matrix, in OpenGL's axes."
+    names = [[finding.cause for finding in each.findings] for each in found]
+    others = list(dict.fromkeys(" with ".join(each) for each in names if each != names[0]))
+    remark = f"The same digits also come from {', or from '.join(others)}." * bool(others)
+    remark = remark if found else "No known cause explains this pose."
+    details = [_cause(finding) for finding in best.findings]
+    data = {
+        "match": match,
+        "causes": [each["cause"] for each in details],
+        "details": details,
+        "unexplained": [] if found else ["pose"],
+        "order": reading.order or None,
+        "error_px": best.error_px,
+        "alternatives": [each.split(" with ") for each in others],
+    }
+    return Report(headline, details, remark, [], data)
+
+
+def joined(projection: Report, pose: Report) -> Report:
+    """For an input that has both."""
+    a, b = projection.data, pose.data
+    errors = a["error_px"], b["error_px"]
+    data = {
+        **b,
+        **{key: a[key] + b[key] for key in ("details", "unexplained")},
+        "causes": list(dict.fromkeys(a["causes"] + b["causes"])),
+        "match": a["match"] and b["match"],
+        "order": a["order"],
+        "error_px": None if None in errors else max(errors),
+    }
+    remark = f"{projection.remark} {pose.remark}".strip()
+    headline = f"{projection.headline} {pose.headline}"
+    return Report(headline, data["details"], remark, projection.sides, data)
+
+
+def depth_report(fit: Fit, theirs: Array, ours: Array, camera: Camera) -> Report:
+    match, details = fit.findings == [], [_cause(finding) for finding in fit.findings or ()]
+    count = f"{fit.differing:,} of the {fit.compared:,} pixels that are on no edge differ"
+    headline = f"This is {'' if match else 'not '}the linear depth of {camera.name!r}. "
+    headline += f"After the fixes below, in their order, {count}." if details else f"{count}."
+    both = np.isfinite(theirs) & np.isfinite(ours)
+    data = {
+        "match": match,
+        "causes": [each["cause"] for each in details],
+        "details": details,
+        "error": float(np.median(np.abs(theirs[both] - ours[both]))) if both.any() else None,
+        "differing": fit.differing,
+        "compared": fit.compared,
+    }
+    return Report(
+        headline, details, "No known cause explains this." * (fit.findings is None), [], data
+    )
+
+
+def as_text(report: Report) -> str:
+    pages = [textwrap.fill(report.headline, 96)]
+    for each in report.causes:
+        fix = "Fix: " + each["fix"]  # a line of code stays whole, to be pasted
+        lines = textwrap.wrap(fix, 94) if fix.endswith(".") else [fix]
+        pages.append(
+            section(f"{each['cause']} ({each['cost']})", textwrap.wrap(each["problem"], 94) + lines)
+        )
+    if report.remark:
+        sides = ["{:<16}{:>14}{:>14}".format(*row) for row in report.sides]
+        pages.append(section(textwrap.fill(report.remark, 96), sides))
+    return "\n\n".join(pages)
 
 
 def _cause(finding: Finding) -> dict[str, Any]:

@@ -4,16 +4,19 @@ import bpy
 from bpy.props import BoolProperty, FloatProperty, IntVectorProperty, StringProperty
 from bpy.types import Context, Event
 
+from ..blender.jobs.compare_depth import compare_depth
+from ..blender.jobs.diagnose_camera import diagnose_camera
 from ..blender.jobs.import_cameras import add_cameras
+from ..blender.scene.stage import Choice
 from ..core.conventions import APIS
 from ..core.errors import GlcamError
-from ..core.progress import Job
-from ..formats.readers import read_cameras, read_projection
+from ..core.progress import Job, finish
+from ..formats.readers import read_cameras
 from ..formats.readers.hints import Hints
 from ..reports.camera_text import import_summary
-from ..reports.diagnosis import Report, explain
+from ..reports.diagnosis import Report
 from .live import live
-from .properties import ONCE, choice_property, path_property, real_path
+from .properties import ONCE, choice_property, chosen_run, path_property, real_path, settings_of
 from .running import JobOperator, Outcome, sentence
 from .widgets import draw_text
 
@@ -129,10 +132,14 @@ class GLCAM_OT_import_camera(JobOperator):
 
 
 class GLCAM_OT_compare_clipboard(bpy.types.Operator):
-    """Say whether the projection matrix on the clipboard is this camera's, and if not, why"""
+    """Say whether the matrix on the clipboard is this camera's, and if not, why"""
 
     bl_idname = "glcam.compare_clipboard"
     bl_label = "Compare Clipboard"
+
+    pose: BoolProperty(
+        name="Pose", description="The matrix is meant as camera-to-world", options=ONCE
+    )
 
     def invoke(self, context: Context, event: Event) -> set[Outcome]:
         if self.execute(context) == {"CANCELLED"}:
@@ -143,8 +150,9 @@ class GLCAM_OT_compare_clipboard(bpy.types.Operator):
         try:
             context.view_layer.update()
             now = live(context)
-            given = read_projection(_clipboard(context), now.camera, now.convention)
-            self._report: Report = explain(given, now.eyes, now.lens, now.film, now.convention)
+            text, seen = _clipboard(context), (now.eyes, now.lens, now.film)
+            job = diagnose_camera(context.scene, Choice(), text, now.convention, self.pose, seen)
+            self._report: Report = finish(job)
         except GlcamError as error:
             self.report({"ERROR"}, sentence(str(error)))
             return {"CANCELLED"}
@@ -167,4 +175,23 @@ class GLCAM_OT_compare_clipboard(bpy.types.Operator):
                 grid.label(text=cell)
 
 
-CLASSES = (GLCAM_OT_import_camera, GLCAM_OT_compare_clipboard)
+class GLCAM_OT_compare_depth(JobOperator):
+    """Say whether a depth image from another program is this camera's, and if not, why"""
+
+    bl_idname = "glcam.compare_depth"
+    bl_label = "Compare Depth Image"
+
+    filepath: path_property("The depth image", options=ONCE)
+
+    def invoke(self, context: Context, event: Event) -> set[Outcome]:
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
+    def job(self, context: Context) -> Job[str]:
+        image, run = real_path(self.filepath), chosen_run(settings_of(context))
+        report = yield from compare_depth(context.scene, Choice(), image, None, run)
+        causes = (f"{each['problem']} Fix: {each['fix']}" for each in report.causes)
+        return "\n".join(filter(None, [report.headline, *causes, report.remark]))
+
+
+CLASSES = (GLCAM_OT_import_camera, GLCAM_OT_compare_clipboard, GLCAM_OT_compare_depth)

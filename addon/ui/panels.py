@@ -266,6 +266,9 @@ class GLCAM_PT_import(SubPanel):
         paste = column.operator("glcam.import_camera", text="Import Clipboard...", icon="PASTEDOWN")
         paste.from_clipboard = True
         self.layout.operator("glcam.compare_clipboard", icon="VIEWZOOM")
+        self.layout.operator(
+            "glcam.compare_depth", text="Compare Depth Image...", icon="IMAGE_ZDEPTH"
+        )
 
 
 CLASSES = (

@@ -115,7 +115,7 @@ def _window_depth(stored: Array, path: Path) -> tuple[Array, int | None]:
     kind, size = stored.dtype.kind, stored.dtype.itemsize
     if kind == "u" and size <= 2:
         window = stored / (256.0**size - 1)
-        return window, _used_bits(window) or 8 * size
+        return window, used_bits(window) or 8 * size
     if kind != "f":
         raise GlcamError(
             f"{path.name} holds {stored.dtype} values, whose scale is unknown; "
@@ -128,10 +128,10 @@ def _window_depth(stored: Array, path: Path) -> tuple[Array, int | None]:
             f"{path.name} holds {found}, but window depth runs from 0 to 1; "
             "it may be linear or NDC depth"
         )
-    return window, 11 if size == 2 else _used_bits(window)
+    return window, 11 if size == 2 else used_bits(window)
 
 
-def _used_bits(window: Array) -> int | None:
+def used_bits(window: Array) -> int | None:
     """Notices 8-bit and half-float values that were saved in a wider type."""
     values = np.unique(window[(window > 0) & (window < 1)][:: 1 + window.size // 100_000])
     if len(values) > 1 and np.abs(values * 255 - np.rint(values * 255)).max() < 1e-4:

@@ -13,6 +13,7 @@ from ...core.arrays import Array
 from ...core.camera import Camera, Shot
 from ...core.conventions import Convention
 from ...core.errors import GlcamError, collect_warnings, warn
+from ...core.pose_causes import Reading
 from ...core.projection import projection_matrix
 from ...files.names import find_photo
 from . import matrix
@@ -107,8 +108,7 @@ def _readings(
     hints = Hints(near=camera.frustum.near, far=camera.frustum.far)
     found = _read(source, hints)
     if isinstance(found, Found):
-        cameras = found.shot.cameras
-        row = int(((cameras.frame == camera.frame) * (1 + (cameras.name == camera.name))).argmax())
+        cameras, row = found.shot.cameras, _row(found.shot, camera)
         if len(found.shot) > 1:
             warn(f"only camera {row + 1} of the input's {len(found.shot)} was compared")
         return found.what, [("", cameras[row].projection(convention), np.zeros((4, 4)))]
@@ -130,6 +130,57 @@ def _readings(
 
     slack = found.slack * (found.values != np.rint(found.values))
     return "{} for a {}x{} image".format(what, *size), [_with_slack(from_K, found.values, slack)]
+
+
+def held(source: Input) -> Input:
+    """What can be read only once, such as a pipe, as text."""
+    if isinstance(source, str) or source.is_file() or source.is_dir():
+        return source
+    with _refusing(source):
+        return Source(source).text
+
+
+def read_pose(
+    source: Input, camera: Camera, convention: Convention, is_pose: bool
+) -> tuple[list[Reading], bool]:
+    """Each way to take the input for a pose, and whether it states a lens of its own too."""
+    notes: list[str] = []
+    hints = Hints(resolution=(camera.width, camera.height))
+    with collect_warnings(notes):
+        try:
+            found = _read(source, hints)
+        except GlcamError as error:
+            if "poses alone" not in str(error):
+                return [], False  # reading it as a projection says why
+            found = read_entries(normalize(Source(source).text))
+            if len(found.values) not in (12, 16):
+                raise
+    if isinstance(found, Entries) and len(found.values) > 9:
+        readings = matrix.pose_readings(found, camera, convention, is_pose)
+        if readings:
+            return readings, False
+    if isinstance(found, Found) and not any(note.startswith(NO_POSE) for note in notes):
+        pose = found.shot.cameras.world_from_eye[_row(found.shot, camera)]
+        slack = np.full((4, 4), 2e-5) * np.maximum(1, np.abs(pose).max(axis=0))
+    elif isinstance(found, Entries) and len(found.values) == 12:
+        entries = found
+
+        def pose_of(values: Array) -> Array:
+            return matrix.camera_from_entries(
+                entries._replace(values=values), hints
+            ).world_from_eye[0]
+
+        with collect_warnings(notes):
+            _, pose, slack = _with_slack(pose_of, found.values, found.slack)
+    else:
+        return [], False
+    return [Reading("its pose", "", pose, slack, is_pose=True, has_own_axes=True)], True
+
+
+def _row(shot: Shot, camera: Camera) -> int:
+    """The one of several cameras that is likeliest to stand for ours."""
+    cameras = shot.cameras
+    return int(((cameras.frame == camera.frame) * (1 + (cameras.name == camera.name))).argmax())
 
 
 def _with_slack(build: Callable[[Array], Array], values: Array, slack: Array) -> matrix.Reading:

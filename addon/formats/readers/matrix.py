@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...core import pose_causes
 from ...core.arrays import Array
 from ...core.camera import Camera
 from ...core.conventions import Convention
@@ -88,6 +89,36 @@ def projection_readings(entries: Entries) -> list[Reading]:
         return readings[:1]
     fewest = min(_strays(matrix) for _, matrix, _ in readings)
     return [reading for reading in readings if _strays(reading[1]) == fewest]
+
+
+def pose_readings(
+    entries: Entries, camera: Camera, convention: Convention, is_pose: bool
+) -> list[pose_causes.Reading]:
+    """The orders in which 12 or 16 entries are a view or a pose, or a projection times a view."""
+    readings, count = [], len(entries.values) // 4
+    what = ("a camera-to-world matrix" if is_pose else "a view matrix") + " [R|t]" * (count == 3)
+    for order in ("rows", "columns"):
+        M, slack = np.eye(4), np.zeros((4, 4))
+        M[:count], slack[:count] = (
+            each.reshape(count, 4) if order == "rows" else each.reshape(4, count).T
+            for each in (entries.values, entries.slack)
+        )
+        squares = [M[:3, :3].T @ M[:3, :3], M[:3, :3] @ M[:3, :3].T]
+        is_square = any(  # the axes are at right angles, whatever their lengths
+            (np.abs(np.triu(S, 1)) < 0.03 * np.sqrt(np.outer(S.diagonal(), S.diagonal()))).all()
+            and S.diagonal().max() < 400 * S.diagonal().min()
+            for S in squares
+        )
+        is_affine = np.allclose(M[3], (0, 0, 0, 1), atol=1e-6)
+        if is_affine and is_square:
+            readings.append(pose_causes.Reading(what, order, M, slack, is_pose=is_pose))
+        if count == 4 and camera.has_matrix:
+            lens, ahead = camera.projection(convention), np.linalg.norm(M[3, :3])
+            is_along = np.linalg.norm(np.cross(M[2, :3], M[3, :3])) < 0.03
+            if is_affine if camera.frustum.orthographic else abs(ahead - 1) < 0.02 and is_along:
+                whole = "projection times view (M below is the view)"
+                readings.append(pose_causes.Reading(whole, order, M, slack, lens))
+    return readings
 
 
 def _strays(matrix: Array) -> int:

@@ -1,0 +1,86 @@
+"""Somebody's matrix or camera file, held against the camera."""
+
+from dataclasses import replace
+
+import numpy as np
+from bpy.types import Scene
+
+from ...core.camera import Camera
+from ...core.conventions import Convention
+from ...core.errors import GlcamError, collect_warnings
+from ...core.pose_causes import Rival, explanations
+from ...core.progress import Job
+from ...core.projection_causes import Finding
+from ...core.settings import CameraSettings, Film
+from ...formats.readers import Input, held, read_pose, read_projection
+from ...reports.diagnosis import Report, explain, joined, pose_report
+from ..scene.sampling import sample_frames
+from ..scene.stage import Choice, staged
+from .bake_shot import sample
+
+NEARBY_FRAMES = 125  # to either side
+
+Seen = tuple[list[Camera], CameraSettings, Film]  # each eye, and what they were made from
+
+
+def diagnose_camera(
+    scene: Scene,
+    choice: Choice,
+    source: Input,
+    convention: Convention,
+    is_pose: bool = False,
+    seen: Seen | None = None,
+) -> Job[Report]:
+    """`is_pose` says that a bare matrix is meant as camera-to-world."""
+    if seen is None:
+        samples = yield from sample(scene, choice)
+        if len(samples) > len(samples.eyes):
+            raise GlcamError("a matrix is compared with one camera at one frame; choose one")
+        seen = (list(samples.shot()), *samples.settings(0))
+    eyes, source = seen[0], held(source)
+    readings, has_lens = read_pose(source, eyes[0], convention, is_pose)
+    projection = None
+    try:
+        projection = explain(read_projection(source, eyes[0], convention), *seen, convention)
+    except GlcamError:
+        if has_lens or not readings:
+            raise
+    # An orthographic projection has the shape of a view, so only a fit makes it one.
+    is_doubtful = projection is not None and not has_lens
+    if projection and (not readings or (is_doubtful and not projection.data["unexplained"])):
+        return projection
+
+    fits = [(explanations(readings, eye, convention, []), eye) for eye in eyes]
+    found, camera = min(fits, key=lambda fit: len(fit[0][0].findings) if fit[0] else 99)
+    if not found:
+        found = explanations(
+            readings, camera, convention, (yield from _rivals(scene, choice, camera))
+        )
+    if projection and is_doubtful and not found:
+        return projection
+    pose = pose_report(found, readings[0], camera)
+    return joined(projection, pose) if projection and has_lens else pose
+
+
+def _rivals(scene: Scene, choice: Choice, camera: Camera) -> Job[list[Rival]]:
+    def rival(cause: str, pose: object, **facts: object) -> Rival:
+        return Rival(Finding(cause, "pose", None, facts), np.array(pose, float))
+
+    first = max(scene.frame_start, camera.frame - NEARBY_FRAMES)
+    frames = sorted(
+        {camera.frame, *range(first, min(scene.frame_end, camera.frame + NEARBY_FRAMES) + 1)}
+    )
+    with collect_warnings([]), staged(scene, replace(choice, frames=frames)) as stage:
+        yield from stage.go(camera.frame)
+        ob = next(ob for ob in stage.cameras() if ob.name == camera.name)
+        evaluated = ob.evaluated_get(stage.layer.depsgraph)
+        rivals = [
+            rival("camera-scale", evaluated.matrix_world),
+            rival("unevaluated", ob.matrix_basis),
+        ]
+        shot = (yield from sample_frames(stage)).shot()
+    for other in sorted(shot, key=lambda each: abs(each.frame - camera.frame)):
+        known = [camera.world_from_eye, *(each.pose for each in rivals[2:])]
+        if not (np.array(known) == other.world_from_eye).all(axis=(1, 2)).any():
+            rivals.append(rival("other-frame", other.world_from_eye, frame=other.frame))
+    return rivals
