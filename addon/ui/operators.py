@@ -1,6 +1,7 @@
 """The operators. Each gathers its settings and calls the function that the command line calls."""
 
 from dataclasses import replace
+from pathlib import Path
 
 import bpy
 from bpy.props import BoolProperty
@@ -33,6 +34,7 @@ from .properties import (
     chosen_convention,
     chosen_pictures,
     chosen_run,
+    lacks_folder,
     path_property,
     real_path,
     settings_of,
@@ -94,7 +96,7 @@ class GLCAM_OT_export(JobOperator):
     )
 
     def invoke(self, context: Context, event: Event) -> set[Outcome]:
-        if self.filepath:
+        if self.filepath and not lacks_folder(self.filepath):
             return self.execute(context)
         self.filepath = with_suffix("camera", settings_of(context).format)
         context.window_manager.fileselect_add(self)
@@ -172,7 +174,9 @@ class GLCAM_OT_render_depth(JobOperator):
 
     def job(self, context: Context) -> Job[str]:
         s = settings_of(context)
-        path = real_path(self.filepath or s.depth_path)
+        name = self.filepath or s.depth_path
+        is_temporary = self.is_interactive and lacks_folder(name)
+        path = Path(bpy.app.tempdir, name[2:]) if is_temporary else real_path(name)
         mode = s.depth_range if KINDS[s.depth_kind].takes_range else "CLIP"
         custom = (s.depth_near, s.depth_far) if mode == "CUSTOM" else None
         encoding = Encoding(
@@ -195,7 +199,34 @@ class GLCAM_OT_render_depth(JobOperator):
             return "Every frame was already done"
         if self.is_interactive:
             show_depth(context, written[-1])
+        if is_temporary:
+            return f"Wrote {written[0]}, a temporary file. Save the .blend to keep depth"
         return f"Wrote {written[0]}" + (f" and {len(written) - 1} more" if written[1:] else "")
+
+
+class GLCAM_OT_depth_preset(bpy.types.Operator):
+    """Set the depth's kind and file type for a purpose"""
+
+    bl_idname = "glcam.depth_preset"
+    bl_label = "Preset"
+    bl_options = {"UNDO"}
+
+    purpose: choice_property(
+        "Purpose",
+        "What the depth is for",
+        [
+            ("EXACT", "Exact", "Linear depth as floats"),
+            ("MILLIMETRES", "Millimetres", "Linear depth as a 16-bit PNG, like a depth camera's"),
+            ("CONTROLNET", "ControlNet", "An 8-bit PNG in which the nearest surface is white"),
+        ],
+    )
+
+    def execute(self, context: Context) -> set[Outcome]:
+        s, is_picture = settings_of(context), self.purpose == "CONTROLNET"
+        s.depth_type = ".exr" if self.purpose == "EXACT" else ".png"
+        s.depth_kind, s.depth_range = ("inverse", "AUTO") if is_picture else ("linear", "CLIP")
+        s.depth_8_bits = is_picture
+        return {"FINISHED"}
 
 
 class GLCAM_OT_render_dataset(JobOperator):
@@ -251,6 +282,7 @@ CLASSES = (
     GLCAM_OT_export,
     GLCAM_OT_copy,
     GLCAM_OT_render_depth,
+    GLCAM_OT_depth_preset,
     GLCAM_OT_render_dataset,
     GLCAM_OT_fit_clip_range,
     GLCAM_OT_measure_object,

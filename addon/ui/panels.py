@@ -5,7 +5,7 @@ import numpy as np
 from bpy.types import Context, UILayout
 
 from ..blender.scene.blendfile import blocked_script_warning
-from ..blender.scene.read import why_not_drawn
+from ..blender.scene.read import camera_data, why_not_drawn
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
 from ..core.pipeline import Stages, project
@@ -15,7 +15,15 @@ from ..reports.precision_text import fighting_rows, precision_data
 from .live import Live, live, remember
 from .properties import Settings, settings_of, takes_bits
 from .running import JobOperator, sentence
-from .widgets import draw_heading, draw_numbers, draw_pictures, draw_rows, draw_text, room
+from .widgets import (
+    draw_heading,
+    draw_lens,
+    draw_numbers,
+    draw_pictures,
+    draw_rows,
+    draw_text,
+    room,
+)
 
 
 class SidebarPanel(bpy.types.Panel):
@@ -57,6 +65,8 @@ class GLCAM_PT_main(SidebarPanel):
     def draw(self, context: Context) -> None:
         layout, settings = self.layout, settings_of(context)
         layout.prop(context.scene, "camera", text="")
+        if context.scene.camera and context.scene.camera.type == "CAMERA":
+            draw_lens(self.form(), camera_data(context.scene.camera))
         if JobOperator.status:
             draw_text(
                 layout.box(), f"{JobOperator.status}. Esc to stop", room(context) - 10, "TIME"
@@ -168,6 +178,8 @@ class GLCAM_PT_depth(CameraPanel):
 
     def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
         form = self.form()
+        form.operator_menu_enum("glcam.depth_preset", "purpose", icon="PRESET")
+        form.prop(settings, "depth_type")
         form.prop(settings, "depth_kind")
         if KINDS[settings.depth_kind].takes_range:
             form.prop(settings, "depth_range")

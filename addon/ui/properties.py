@@ -69,6 +69,26 @@ def _follow_format(settings: "Settings", _: Any) -> None:
         settings.export_path = with_suffix(settings.export_path, settings.format)
 
 
+DEPTH_TYPES = enum_items(
+    [
+        (".exr", "OpenEXR", "32-bit floats, for compositors and engines"),
+        (".npy", "NumPy", "32-bit floats, for Python"),
+        (".tif", "TIFF", "32-bit floats, for image tools"),
+        (".png", "PNG", "Whole numbers of 16 or 8 bits"),
+    ]
+)
+
+
+def _depth_type(settings: "Settings") -> int:
+    suffix = PurePath(settings.depth_path).suffix.lower()[:4]
+    return next((item for item in DEPTH_TYPES if item[0] == suffix), DEPTH_TYPES[0])[3]
+
+
+def _set_depth_type(settings: "Settings", number: int) -> None:
+    stem = settings.depth_path.removesuffix(PurePath(settings.depth_path.lstrip("/")).suffix)
+    settings.depth_path = stem + next(item[0] for item in DEPTH_TYPES if item[3] == number)
+
+
 FORMAT_ROWS = [(name, row.label, row.summary) for name, row in FORMATS.items()]
 
 
@@ -128,6 +148,14 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     )
     depth_path: path_property(
         "The image to write: .exr, .npy, .tif or .png; #### is the frame", "//depth/####.exr"
+    )
+    depth_type: EnumProperty(
+        name="File Type",
+        description="The kind of file to write, which is the suffix of the path",
+        items=DEPTH_TYPES,
+        get=_depth_type,
+        set=_set_depth_type,
+        options=set(),
     )
     depth_8_bits: switch("8 Bits", "Write an 8-bit PNG, as ControlNet tools want it")
     alpha_threshold: FloatProperty(
@@ -214,10 +242,14 @@ def takes_bits(settings: Settings, path: str) -> bool:
     return path.lower().endswith(".png") and not KINDS[settings.depth_kind].is_length
 
 
+def lacks_folder(path: str) -> bool:
+    return path.startswith("//") and not bpy.data.filepath
+
+
 def real_path(path: str) -> Path:
     if not path:
         raise GlcamError("no path is set; choose a file")
-    if path.startswith("//") and not bpy.data.filepath:
+    if lacks_folder(path):
         raise GlcamError(
             f"{path} is relative to the .blend, which is not saved; save it, or give a full path"
         )

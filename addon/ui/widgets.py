@@ -4,7 +4,7 @@ import textwrap
 from functools import lru_cache
 from typing import TYPE_CHECKING
 
-from bpy.types import Context, UILayout
+from bpy.types import Camera, Context, UILayout
 
 from ..core.arrays import Array
 from ..reports.camera_text import Rows
@@ -97,3 +97,13 @@ def draw_pictures(layout: UILayout, settings: Settings) -> None:
     if settings.frames == "CUSTOM":
         layout.prop(settings, "frame_list")
     layout.prop(settings, "all_cameras")
+
+
+def draw_lens(form: UILayout, data: Camera) -> None:
+    """Blender's own settings, those that apply to this camera."""
+    sensor = "sensor_height" if data.sensor_fit == "VERTICAL" else "sensor_width"
+    own = {"PERSP": ("lens", sensor, "sensor_fit"), "ORTHO": ("ortho_scale", "sensor_fit")}
+    for names in (own.get(data.type, ()), ("shift_x", "shift_y"), ("clip_start", "clip_end")):
+        column = form.column(align=True)
+        for name in names:
+            column.prop(data, name)

@@ -12,6 +12,7 @@ import pytest
 
 import glcam
 from glcam.blender import compat
+from glcam.files.images import read_image
 from glcam.formats.writers import FORMATS
 from glcam.ui import CLASSES, overlay, properties
 from support.programs import ROOT
@@ -130,3 +131,17 @@ def test_overlay_slices_are_equal_steps_of_window_depth(scene):
     assert np.allclose(np.abs(glcam.core.project(camera, edges).ndc), 1, atol=1e-5)
     depths = glcam.core.project(camera, slices).window[:, 2]
     assert np.unique(depths.round(4)).tolist() == [0.25, 0.5, 0.75]
+
+
+@pytest.mark.parametrize(
+    ("purpose", "suffix", "value"),
+    [("EXACT", ".exr", 5), ("MILLIMETRES", ".png", 5000), ("CONTROLNET", ".png", 255)],
+)
+def test_depth_presets(scene, settings, purpose, suffix, value):
+    add_wall(scene, 5, half=0.5)
+    add_wall(scene, 9)
+    settings.depth_path = str(Path("z.npy").absolute())
+    bpy.ops.glcam.depth_preset(purpose=purpose)
+    bpy.ops.glcam.render_depth()
+    assert settings.depth_type == suffix
+    assert read_image(Path("z" + suffix))[45, 80] == pytest.approx(value)

@@ -59,6 +59,20 @@ def script():
     camera.lens = 36
     yield from until(lambda: any(text.startswith("3.55") for text in texts))
 
+    invoke(bpy.ops.glcam.render_depth)  # in a file that is not saved
+    yield from until(lambda: is_idle() and len(manager.windows) == 2)
+    assert manager.windows[1].screen.areas[0].spaces.active.image
+    with bpy.context.temp_override(window=manager.windows[1]):
+        bpy.ops.wm.window_close()
+    yield 1
+    assert invoke(bpy.ops.glcam.export, filepath="//camera.json") == {"RUNNING_MODAL"}
+    yield from until(lambda: len(manager.windows) == 2)
+    browser = manager.windows[1]
+    assert browser.screen.areas[0].type == "FILE_BROWSER"
+    with bpy.context.temp_override(window=browser, area=browser.screen.areas[0]):
+        bpy.ops.file.cancel()
+    yield from until(lambda: len(manager.windows) == 1)
+
     bpy.ops.wm.save_as_mainfile(filepath=str(HERE / "scene.blend"))
     invoke(bpy.ops.glcam.export, filepath="//camera.json")
     yield from until(is_idle)
@@ -130,6 +144,7 @@ def script():
         ["matrices"],
         ["verify", "export", "depth"],
         ["precision", "inspector", "import"],
+        ["dataset"],
     ):
         copies = unfolded(*names)
         settings.show_plot = "precision" in names
