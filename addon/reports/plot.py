@@ -84,10 +84,24 @@ class _Axes(NamedTuple):
 
     def curves(self, x: Array, curves: dict[str, Array]) -> None:
         left = self.left
-        for (name, y), color, width in zip(curves.items(), COLORS, (2, 4, 1.5, 2)):
+        for (name, y), color, width in zip(curves.items(), COLORS, (2, 7, 2, 2)):
             self.line(x, y, color, width)  # 24-bit is widest, since float runs along it
             self.figure.labels.append(Label(left, 308, name, color=color))
             left += 7 * len(name) + 16
+
+
+def _round_ticks(low: float, high: float) -> list[float]:
+    """Two to six multiples of 1, 2 or 5 times a power of ten."""
+    power = 10 ** np.floor(np.log10((high - low) / 5))
+    step = next(n * power for n in (1, 2, 5, 10) if n * power * 5.001 >= high - low)
+    return [n * step for n in range(int(np.ceil(low / step - 1e-6)), int(high / step + 1e-6) + 1)]
+
+
+def _round_log_ticks(low: float, high: float) -> list[float]:
+    powers = np.arange(np.ceil(np.log10(low) - 1e-6), np.log10(high) + 1e-6)
+    if len(powers) < 2:
+        return _round_ticks(low, high)
+    return list(10 ** powers[:: 1 + len(powers) // 7])
 
 
 def precision_figure(frustum: Frustum) -> Figure:
@@ -98,7 +112,7 @@ def precision_figure(frustum: Frustum) -> Figure:
     depth = _Axes(figure, 50, (near, far), (0, 1))
     depth.frame(
         f"Stored depth: half is spent by {halfway_depth(frustum):.3g}",
-        {x: f"{x:.3g}" for x in np.linspace(near, far, 5)},
+        {x: f"{x:g}" for x in _round_ticks(near, far)},
         {y: f"{y:g}" for y in np.linspace(0, 1, 5)},
     )
     window = window_depth_from_eye(z, frustum)
@@ -110,7 +124,7 @@ def precision_figure(frustum: Frustum) -> Figure:
     gap = _Axes(figure, 420, (x[0], x[-1]), (low, high))
     gap.frame(
         "Smallest gap resolved (log axes)",
-        {tick: f"{10**tick:.3g}" for tick in np.linspace(x[0], x[-1], 4)},
+        {np.log10(tick): f"{tick:g}" for tick in _round_log_ticks(near, far)},
         {y: f"1e{y:.0f}" for y in np.arange(low, high + 1, np.ceil((high - low) / 7))},
     )
     gap.curves(x, gaps)
