@@ -6,10 +6,12 @@ BIN := $(VENV)/bin
 .PHONY: demo test test-consumers lint zip bench clean
 
 demo: $(VENV)/.glcam
-	$(BIN)/glcam show
-	$(BIN)/glcam verify --render
-	$(BIN)/glcam export -o out/camera.json
-	$(BIN)/glcam depth -o out/depth.png --kind inverse --range auto
+	@mkdir -p out && $(BIN)/python tools/save_demo.py out/demo.blend >/dev/null
+	$(BIN)/glcam show out/demo.blend
+	$(BIN)/glcam verify out/demo.blend --render
+	$(BIN)/glcam export out/demo.blend -o out/camera.json
+	$(BIN)/glcam depth out/demo.blend -o out/depth.png --kind inverse --range auto
+	@echo "The depth picture is out/depth.png, and its scene is out/demo.blend."
 
 test: $(VENV)/.test node_modules
 	$(BIN)/python -m pytest -n 2 --dist loadfile

@@ -20,17 +20,17 @@ if TYPE_CHECKING:  # so that editors see what __getattr__ loads
     )
     from .core.errors import GlcamError, GlcamWarning
 
-__version__ = "0.1.0"
-
 bl_info = {
     "name": "glcam",
     "description": "Verified OpenGL matrices, camera export and exact depth",
     "author": "The glcam maintainers",
-    "version": (0, 1, 0),
+    "version": (0, 2, 0),
     "blender": (3, 4, 0),
     "location": "3D Viewport > Sidebar > glcam",
     "category": "Camera",
 }
+
+__version__ = "0.2.0"
 
 __all__ = [
     "GlcamError",
