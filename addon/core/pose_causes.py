@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from . import spaces
 from .arrays import FLOAT32_EPSILON, Array, transform
 from .camera import Camera
 from .conventions import Convention
@@ -14,8 +15,6 @@ from .projection_causes import Finding
 
 SAME = np.eye(4)
 UNITS = 100, 1000, 10, 0.1, 0.01, 0.001, 1 / 0.0254, 1 / 0.3048, 0.0254, 0.3048
-Y_UP = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1.0]])
-X_AHEAD = np.array([[0, 1, 0, 0], [0, 0, 1, 0], [-1, 0, 0, 0], [0, 0, 0, 1.0]])
 MOST_CAUSES = 4  # as an engine's own pose has
 LOOK_AT = 10.0  # the depth at which a cost in pixels is measured
 
@@ -29,19 +28,25 @@ class Mistake(NamedTuple):
     after: Array = SAME
 
 
-def _negated(*axes: int) -> Array:
-    return np.diag([-1.0 if axis in axes else 1.0 for axis in range(4)])
+def _turn(axes: Array) -> Array:
+    """A 3x3 as a 4x4."""
+    matrix = np.eye(4)
+    matrix[:3, :3] = axes
+    return matrix
 
 
 # One of each group, or none, in this order.
 GROUPS = (
     [
-        Mistake("opencv-axes", "pose", after=_negated(1, 2)),
-        Mistake("left-handed", "pose", after=_negated(2)),
-        Mistake("left-handed", "x-ahead", after=X_AHEAD),
+        Mistake("opencv-axes", "pose", after=_turn(spaces.OPENCV_FROM_EYE.T)),
+        Mistake("left-handed", "pose", after=_turn(spaces.UNITY_FROM_EYE.T)),
+        Mistake("left-handed", "x-ahead", after=_turn(spaces.UNREAL_FROM_EYE.T)),
     ],
-    [Mistake("y-up-world", "pose", before=Y_UP)],
-    [Mistake("mirrored-world", name, before=_negated(axis)) for axis, name in enumerate("xyz")],
+    [Mistake("y-up-world", "pose", before=_turn(spaces.GLTF_FROM_WORLD))],
+    [
+        Mistake("mirrored-world", name, before=_turn(np.diag(signs)))
+        for name, signs in zip("xyz", 1 - 2 * np.eye(3))
+    ],
     [
         Mistake("unit-scale", "pose", np.diag([k, k, k, 1]), np.diag([1 / k] * 3 + [1]))
         for k in UNITS
@@ -49,9 +54,9 @@ GROUPS = (
 )
 # Each world, as it takes Blender's axes to its own.
 WORLDS = {
-    "the Y-up world of glTF, three.js and Godot": Y_UP,
-    "Unity's world": _negated(0) @ Y_UP,
-    "Unreal's world": _negated(1),
+    "the Y-up world of glTF, three.js and Godot": spaces.GLTF_FROM_WORLD,
+    "Unity's world": spaces.UNITY_FROM_WORLD,
+    "Unreal's world": spaces.UNREAL_FROM_WORLD,
 }
 
 
@@ -145,7 +150,7 @@ def _explained(
         findings.insert(0, Finding("inverse", form, cost(np.linalg.inv(right @ axes)), {}))
     if rival.finding:
         findings.append(rival.finding._replace(pixels=pose_error(camera, rival.pose)))
-    moved = np.sign(_chain([m.before for m in reversed(mistakes)]))
+    moved = np.sign(_chain([m.before for m in reversed(mistakes)]))[:3, :3]
     world = next((name for name, each in WORLDS.items() if np.array_equal(each, moved)), None)
     return Explanation(findings, reading, world, cost(np.linalg.inv(pose) if is_inverted else pose))
 
