@@ -15,6 +15,12 @@ NOTHING = np.array([0.03, 0.06, 0.14])
 TILE_WIDTH, MOST_ROWS, GAP = 320, 4, 2
 
 
+def resampled(values: Array, size: tuple[int, int]) -> Array:
+    """To (height, width), by the nearest pixel, since ids and depths cannot be blended."""
+    rows, columns = (((np.arange(n) + 0.5) * m / n).astype(int) for n, m in zip(size, values.shape))
+    return values[rows[:, None], columns]
+
+
 def _hues(turns: Array) -> Array:
     return 0.5 + 0.5 * np.cos(2 * np.pi * (turns[..., None] - (0, 1 / 3, 2 / 3)))
 
@@ -51,12 +57,7 @@ def contact_sheet(folder: Path, entries: list[dict[str, Any]]) -> Array:
 
     def tile(name: str, path: str) -> Array:
         read, paint = LOOKS[name]
-        values = read(folder / path)
-        rows, columns = (
-            ((np.arange(n) + 0.5) * m / n).astype(int)
-            for n, m in zip((height, width), values.shape)
-        )
-        colors, is_shown = paint(values[rows[:, None], columns])
+        colors, is_shown = paint(resampled(read(folder / path), (height, width)))
         return np.pad(
             np.where(np.asarray(is_shown)[..., None], colors, NOTHING), ((0, GAP), (0, GAP), (0, 0))
         )

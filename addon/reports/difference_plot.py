@@ -3,7 +3,7 @@
 import numpy as np
 
 from ..core.arrays import Array
-from .contact_sheet import GAP, NOTHING
+from .contact_sheet import GAP, NOTHING, resampled
 
 WIDTH, BAR, DOT = 420, 12, 3
 # Five rows of three dots for each sign, a row to an octal digit.
@@ -30,8 +30,7 @@ def _tile(values: Array, is_signed: bool) -> Array:
         return np.stack([np.interp(shares, places, each) for each in np.transpose(stops)], -1)
 
     size = max(1, round(WIDTH * len(values) / values.shape[1])), WIDTH
-    rows, columns = (((np.arange(n) + 0.5) * m / n).astype(int) for n, m in zip(size, values.shape))
-    shown = values[rows[:, None], columns]
+    shown = resampled(values, size)
     shares = (shown - low) / (high - low) if high > low else np.full(size, 0.5)
     picture = np.where(np.isfinite(shown)[..., None], paint(shares), NOTHING)
     labels, (left, right) = np.zeros((7 * DOT, WIDTH, 3)), (_text(low), _text(high))

@@ -10,9 +10,9 @@ from bpy.types import Context, Image, SpaceImageEditor
 
 from ..files.depth_files import DepthFiles
 from ..files.images import read_image
+from ..reports.contact_sheet import NOTHING
 
 RANGE = "glcam_range"  # the custom property that marks our image, and holds its caption
-NO_HIT_COLOR = (0.03, 0.06, 0.14)
 
 
 def show_depth(context: Context, path: Path) -> None:
@@ -38,7 +38,7 @@ def _picture(path: Path) -> Image:
         else (low, high)
     )
 
-    pixels = np.full((*stored.shape, 4), (*NO_HIT_COLOR, 1), np.float32)
+    pixels = np.full((*stored.shape, 4), (*NOTHING, 1), np.float32)
     pixels[hit, :3] = (1 - 0.85 * (values - near) / ((far - near) or 1))[:, None]
     for old in [image for image in bpy.data.images if image.get(RANGE)]:
         bpy.data.images.remove(old)
