@@ -98,14 +98,14 @@ class GLCAM_OT_export(JobOperator):
     def invoke(self, context: Context, event: Event) -> set[Outcome]:
         if self.filepath and not lacks_folder(self.filepath):
             return self.execute(context)
-        self.filepath = with_suffix("camera", settings_of(context).format)
+        self.filepath = with_suffix("camera", writers.FORMATS[settings_of(context).format].suffix)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def check(self, context: Context) -> bool:
         before = self.filepath
         if self.format != "AUTO":
-            self.filepath = with_suffix(before, self.format)
+            self.filepath = with_suffix(before, writers.FORMATS[self.format].suffix)
         return self.filepath != before
 
     def draw(self, context: Context) -> None:

@@ -59,14 +59,13 @@ def redraw(_: Any, context: Context) -> None:
         area.tag_redraw()
 
 
-def with_suffix(path: str, format: str) -> str:
-    suffix = PurePath(path.lstrip("/")).suffix
-    return path.removesuffix(suffix) + FORMATS[format].suffix
+def with_suffix(path: str, suffix: str) -> str:
+    return path.removesuffix(PurePath(path.lstrip("/")).suffix) + suffix
 
 
 def _follow_format(settings: "Settings", _: Any) -> None:
     if settings.export_path:
-        settings.export_path = with_suffix(settings.export_path, settings.format)
+        settings.export_path = with_suffix(settings.export_path, FORMATS[settings.format].suffix)
 
 
 DEPTH_TYPES = enum_items(
@@ -85,8 +84,8 @@ def _depth_type(settings: "Settings") -> int:
 
 
 def _set_depth_type(settings: "Settings", number: int) -> None:
-    stem = settings.depth_path.removesuffix(PurePath(settings.depth_path.lstrip("/")).suffix)
-    settings.depth_path = stem + next(item[0] for item in DEPTH_TYPES if item[3] == number)
+    suffix = next(item[0] for item in DEPTH_TYPES if item[3] == number)
+    settings.depth_path = with_suffix(settings.depth_path, suffix)
 
 
 FORMAT_ROWS = [(name, row.label, row.summary) for name, row in FORMATS.items()]
