@@ -14,7 +14,7 @@ SHAPES = {
     "card": lambda: bpy.ops.mesh.primitive_grid_add(x_subdivisions=3, y_subdivisions=3),
     "cube": lambda: bpy.ops.mesh.primitive_cube_add(size=1.4),
     "ball": lambda: bpy.ops.mesh.primitive_ico_sphere_add(),
-    "text": lambda: bpy.ops.object.text_add(radius=2),
+    "text": lambda: (bpy.ops.object.text_add(), assign(bpy.context.object.data, size=2)),
     "blob": lambda: bpy.ops.object.metaball_add(radius=1.5),
 }
 CHANGES, SETTINGS = {}, {}
