@@ -25,6 +25,8 @@ from bpy.types import (
 )
 
 GREASE_PENCIL_TYPES = {"GPENCIL", "GREASEPENCIL"}  # renamed in 4.3
+# In 4.2, Cycles' Vector pass leaves a zoom out and mirrors a fisheye. In 4.5 it does neither.
+HAS_LENS_FLOW = bpy.app.version >= (4, 5)
 VECTOR_SOCKET = "NodeSocketVector"
 LINE_SHADER = "POLYLINE_UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_POLYLINE_UNIFORM_COLOR"
 FILL_SHADER = "UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_UNIFORM_COLOR"

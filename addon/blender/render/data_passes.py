@@ -13,6 +13,7 @@ from ...core.flow import UNKNOWN, corrected_flow, still_flow
 from ...core.lenses import MODELS
 from ...files.passes import PASSES, PNG_DEPTH_STEP
 from ...formats.dataset import Ids, cloud
+from ..compat import HAS_LENS_FLOW
 from ..scene.stage import Stage
 from . import instances
 from .renderer import scene_renderer
@@ -124,3 +125,15 @@ def check_flow(shot: Shot) -> None:
         raise GlcamError("Cycles has no flow for a Custom camera; leave flow out of --passes")
     if (np.diff(np.unique(shot.cameras.frame)) > 1).any():
         raise GlcamError("flow needs frames that follow each other; choose such, or leave flow out")
+    if not HAS_LENS_FLOW and (not shot.cameras.has_matrix or _zooms(shot)):
+        raise GlcamError(
+            "flow in a zoom or a panorama needs Blender 4.5; use that, or leave flow out"
+        )
+
+
+def _zooms(shot: Shot) -> bool:
+    scales: dict[tuple[str, str], list[float]] = {}
+    for camera in shot:
+        if camera.lens.type == "perspective":
+            scales.setdefault((camera.name, camera.eye), []).append(camera.K[0, 0])
+    return any(np.ptp(each) > 1e-9 * each[0] for each in scales.values())

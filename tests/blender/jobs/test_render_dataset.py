@@ -2,6 +2,7 @@
 
 import json
 import os
+from contextlib import nullcontext
 from pathlib import Path
 
 import bpy
@@ -11,6 +12,7 @@ import pycolmap
 import pytest
 
 import glcam
+from glcam.blender.compat import HAS_LENS_FLOW
 from glcam.blender.jobs.render_dataset import DatasetRequest, render_dataset
 from glcam.blender.scene.stage import Choice
 from support import features
@@ -113,14 +115,21 @@ MOTIONS = {
 }
 
 
+def needs_lens_flow():
+    return (
+        nullcontext() if HAS_LENS_FLOW else pytest.raises(glcam.GlcamError, match="needs Blender")
+    )
+
+
 @pytest.mark.parametrize("name", MOTIONS)
 def test_flow(scene, name):
     expected = MOTIONS[name](scene, add_wall(scene, 10))
     scene.frame_set(1)
-    still, moving, last = dataset(scene, "flow", frames="1..3")
-    assert np.abs(still["flow"]).max() < 0.01
-    assert np.abs(moving["flow"] - expected).max() < 0.01
-    assert (last["flow"] == 1e10).all()
+    with needs_lens_flow() if name == "zoom_and_shift" else nullcontext():
+        still, moving, last = dataset(scene, "flow", frames="1..3")
+        assert np.abs(still["flow"]).max() < 0.01
+        assert np.abs(moving["flow"] - expected).max() < 0.01
+        assert (last["flow"] == 1e10).all()
 
 
 def test_flow_in_a_panorama_that_narrows(scene):
@@ -128,10 +137,11 @@ def test_flow_in_a_panorama_that_narrows(scene):
     animate(scene.camera.data, "fisheye_fov", f1=3, f2=3.3)
     animate(scene.camera, "rotation_euler", f1=(0, 0, 0), f2=(0, 0, np.pi))
     scene.frame_set(1)
-    entry, _ = dataset(scene, "depth,flow", frames="1,2")
-    expected = -(PIXELS - (80, 45)) * (1 + 3 / 3.3)
-    assert entry["depth_kind"] == "linear"
-    assert np.abs(entry["flow"] - expected)[np.isfinite(entry["depth"])].max() < 0.02
+    with needs_lens_flow():
+        entry, _ = dataset(scene, "depth,flow", frames="1,2")
+        expected = -(PIXELS - (80, 45)) * (1 + 3 / 3.3)
+        assert entry["depth_kind"] == "linear"
+        assert np.abs(entry["flow"] - expected)[np.isfinite(entry["depth"])].max() < 0.02
 
 
 def test_flow_is_unknown_across_a_cut_and_where_nothing_is(scene, cli):
