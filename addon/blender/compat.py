@@ -27,6 +27,8 @@ from bpy.types import (
 GREASE_PENCIL_TYPES = {"GPENCIL", "GREASEPENCIL"}  # renamed in 4.3
 # In 4.2, Cycles' Vector pass leaves a zoom out and mirrors a fisheye. In 4.5 it does neither.
 HAS_LENS_FLOW = bpy.app.version >= (4, 5)
+# From 5.3, a holdout whose material can let rays through is in the depth pass, but has no normal.
+LOSES_NORMALS = bpy.app.version >= (5, 3)
 VECTOR_SOCKET = "NodeSocketVector"
 LINE_SHADER = "POLYLINE_UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_POLYLINE_UNIFORM_COLOR"
 FILL_SHADER = "UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_UNIFORM_COLOR"

@@ -45,6 +45,7 @@ LAYERS = {
     "Vector": Layer("XYZW", "use_pass_vector"),
     "Random": Layer("X"),
     "Place": Layer("RGB"),
+    "Facing": Layer("RGB"),
 }
 
 
@@ -160,7 +161,7 @@ def scene_renderer(
     surfaces = read_surfaces(stage, alpha_threshold, has_bump)
     warn_of_differences(stage, surfaces, engine)
     keeps_data = can_keep_data(stage, surfaces)
-    reduce_surfaces(stage, surfaces, engine, has_marks="Random" in passes)
+    reduce_surfaces(stage, surfaces, engine, [name for name in passes if not LAYERS[name].switch])
     return Renderer(stage, engine, passes, keeps_data)
 
 

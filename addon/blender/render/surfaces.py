@@ -119,8 +119,10 @@ def _owner(material: Material, node: Node) -> Any:
     return material if node.id_data.is_embedded_data else node.id_data
 
 
-def reduce_surfaces(stage: Stage, surfaces: list[Surface], engine: Engine, has_marks: bool) -> None:
-    """Call this before the scene's engine is changed. `has_marks` is for `instances`."""
+def reduce_surfaces(
+    stage: Stage, surfaces: list[Surface], engine: Engine, marks: list[str]
+) -> None:
+    """Call this before the scene's engine is changed. `marks` are the AOVs to write."""
     changes, scene, own = stage.changes, stage.scene, engine_of(stage.scene.render.engine)
     is_culled = own.shader_target is None and scene.display.shading.show_backface_culling
     if engine.shader_target is None:
@@ -147,7 +149,7 @@ def reduce_surfaces(stage: Stage, surfaces: list[Surface], engine: Engine, has_m
             method = present(material, surface_render_method="DITHERED") or {"blend_method": "CLIP"}
             changes.set(material, use_backface_culling=False, **method)
         if material_nodes(material) is None:
-            if not (surface.is_culled or has_marks):
+            if not (surface.is_culled or marks):
                 continue
             material = _with_nodes(material, changes)
         wiring = Wiring(material, changes, stage.is_scripted)
@@ -162,12 +164,12 @@ def reduce_surfaces(stage: Stage, surfaces: list[Surface], engine: Engine, has_m
             solid = normal and wiring.add(
                 "BsdfDiffuse", None, None, wiring.vector("NORMALIZE", normal)
             )
-            if has_marks:  # beside an AOV, Cycles lets rays through a surface with no shader
+            if marks:  # beside an AOV, Cycles lets rays through a surface with no shader
                 solid = solid or wiring.add("BsdfDiffuse")
             shader, gone = _rounded(wiring, surface, solid, shares, layers)
             _take_over(wiring, surface, shader, engine)
-            if has_marks and not surface.is_volume:
-                _mark(wiring, gone)
+            if marks and not surface.is_volume:
+                _mark(wiring, marks, normal, gone)
 
 
 def _with_nodes(material: Material, changes: Changes) -> Material:
@@ -197,16 +199,17 @@ def _normal(wiring: Wiring, node: Node) -> Value:
     return source_of(node.inputs["Normal"]) or wiring.node("NewGeometry").outputs["Normal"]
 
 
-def _mark(wiring: Wiring, gone: Value) -> None:
+def _mark(wiring: Wiring, marks: list[str], normal: Value, gone: Value) -> None:
     """Cycles adds these up over every surface that a ray meets, so those that are gone add 0."""
     info, share = wiring.node("ObjectInfo").outputs, wiring.math("SUBTRACT", 1, gone or 0)
-    name_aov(
-        wiring.node("OutputAOV", None, wiring.math("MULTIPLY", info["Random"], share)),
-        AOV + "Random",
-    )
-    name_aov(
-        wiring.node("OutputAOV", wiring.vector("SCALE", info["Location"], share)), AOV + "Place"
-    )
+    for name in marks:
+        if name == "Random":
+            node = wiring.node("OutputAOV", None, wiring.math("MULTIPLY", info["Random"], share))
+        else:
+            facing = normal or wiring.node("NewGeometry").outputs["Normal"]
+            vector = info["Location"] if name == "Place" else facing
+            node = wiring.node("OutputAOV", wiring.vector("SCALE", vector, share))
+        name_aov(node, AOV + name)
 
 
 def _rounded(
