@@ -16,7 +16,7 @@ LIBRARIES = {
     "files": {"OpenImageIO"},
     "formats": set(),
     "reports": set(),
-    "blender": BLENDER,
+    "blender": {*BLENDER, "gpu"},
     "blender.scene": {*BLENDER, "zstandard"},
     "blender.render": BLENDER,
     "blender.jobs": BLENDER,

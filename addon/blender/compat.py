@@ -1,5 +1,6 @@
 """Every difference between Blender versions, 3.4 to 5.x."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack
@@ -7,6 +8,7 @@ from functools import partial
 from typing import Any, cast
 
 import bpy
+import gpu
 from bpy.types import (
     AnimData,
     Depsgraph,
@@ -177,6 +179,23 @@ def can_cache_passes(render: RenderSettings) -> bool:
     """5.0 and 5.1 fail to write an EXR of several parts, as Cache Result is, for oblong pixels."""
     is_affected = (5, 0) <= bpy.app.version < (5, 2)
     return not is_affected or render.pixel_aspect_x == render.pixel_aspect_y
+
+
+def avoid_software_vulkan() -> bool:
+    """5.3 draws with Vulkan, and EEVEE's depth pass crashes it on Mesa's software driver.
+
+    Starts the GPU without that driver, so that Blender takes OpenGL. False if it is too late.
+    """
+    if bpy.app.version < (5, 3):
+        return True
+    with ExitStack() as undo:
+        if (name := "VK_LOADER_DRIVERS_DISABLE") not in os.environ:
+            os.environ[name] = "*lvp*"
+            undo.callback(os.environ.pop, name)
+        if bpy.app.background:
+            gpu.init()  # type: ignore[attr-defined]  # new in 5.2
+    used = gpu.platform.backend_type_get(), gpu.platform.device_type_get()
+    return used != ("VULKAN", "SOFTWARE")
 
 
 def path_options() -> set[str]:

@@ -21,7 +21,13 @@ from ...core.errors import GlcamError
 from ...core.lenses import Lens
 from ...core.pipeline import pixel_centers
 from ...files.images import openimageio, read_passes
-from ..compat import can_cache_passes, engine_identifier, load_openimageio, present
+from ..compat import (
+    avoid_software_vulkan,
+    can_cache_passes,
+    engine_identifier,
+    load_openimageio,
+    present,
+)
 from ..scene.changes import Changes
 from ..scene.stage import Inspect, Stage
 from .differences import can_keep_data, warn_of_differences
@@ -194,4 +200,6 @@ def usable_engine(scene: Scene, name: str) -> Engine:
             ctypes.CDLL("libEGL.so.1")
         except OSError as error:
             raise GlcamError(f"{name} needs OpenGL; install libegl1, or use cycles") from error
+    if name == "eevee" and not avoid_software_vulkan():
+        raise GlcamError("EEVEE's depth crashes Blender on Mesa's software Vulkan; use cycles")
     return find_engine(name)

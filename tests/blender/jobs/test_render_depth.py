@@ -349,6 +349,16 @@ def test_rasterizers_agree_to_their_24_bits(scene, engine, gl):
     assert np.abs(drawn[hit] - exact[hit]).max() < 4 * 12**2 / 0.1 / 2**24  # four steps at z = 12
 
 
+@pytest.mark.skipif(bpy.app.version < (5, 3), reason="earlier versions start with OpenGL")
+def test_eevee_is_refused_once_software_vulkan_has_started(tmp_path):
+    script = (
+        "import bpy, gpu, glcam; gpu.init(); print(gpu.platform.renderer_get(), flush=True);"
+        "glcam.render_depth(bpy.context.scene, 'd.npy', engine='eevee', resolution=(8, 8))"
+    )
+    done = run(GLCAM[0], "-c", script, status=None, cwd=tmp_path)
+    assert done.returncode == 0 or ("llvmpipe" in done.stdout and "use cycles" in done.stderr)
+
+
 def test_a_depth_past_a_millimetre_png_is_refused(scene, cli):
     add_wall(scene, 70, half=40)
     Path("d.png").write_text("precious")
