@@ -1,6 +1,7 @@
 """Why a view matrix or a pose is not the camera's: make each mistake, and look at the digits."""
 
 from collections.abc import Iterator
+from functools import cache
 from itertools import product
 from typing import NamedTuple
 
@@ -11,6 +12,7 @@ from .arrays import FLOAT32_EPSILON, Array, transform
 from .camera import Camera
 from .conventions import Convention
 from .pipeline import project, surface_points
+from .projection import ORTHOGRAPHIC_ZEROS, PERSPECTIVE_ZEROS
 from .projection_causes import Finding
 
 SAME = np.eye(4)
@@ -90,12 +92,7 @@ def explanations(
     readings: list[Reading], camera: Camera, convention: Convention, rivals: list[Rival]
 ) -> list[Explanation]:
     """All that reproduce the input with the fewest mistakes."""
-    choices = [
-        [each for each in chosen if each] for chosen in product(*([None, *g] for g in GROUPS))
-    ]
-    befores = np.array([_chain([m.before for m in reversed(each)]) for each in choices])
-    afters = np.array([_chain([m.after for m in each]) for each in choices])
-    fits = []
+    (choices, befores, afters), fits = _choices(), []
     for reading, rival in product(readings, [Rival(None, camera.world_from_eye), *rivals]):
         axes = _eye_axes(reading, convention)
         if abs(np.linalg.det(rival.pose)) < 1e-18:
@@ -106,6 +103,30 @@ def explanations(
             fits.append((count, reading, rival, choices[index], is_inverted, poses[index]))
     fewest = min([MOST_CAUSES, *(fit[0] for fit in fits)])
     return [_explained(camera, convention, *fit[1:]) for fit in fits if fit[0] == fewest]
+
+
+def other_lenses(
+    reading: Reading, camera: Camera, convention: Convention
+) -> Iterator[tuple[Reading, Array]]:
+    """Projection times view, read with each frustum that a known view leaves, and its slack."""
+    _, befores, afters = _choices()
+    poses = befores @ camera.world_from_eye @ _eye_axes(reading, convention) @ afters
+    zeros = ORTHOGRAPHIC_ZEROS if camera.frustum.orthographic else PERSPECTIVE_ZEROS
+    room = reading.slack + 16 * FLOAT32_EPSILON * np.abs(reading.matrix).max(axis=1, keepdims=True)
+    for unviews in (poses, np.linalg.inv(poses)):
+        lenses, slacks = reading.matrix @ unviews, room @ np.abs(unviews)
+        for index in np.flatnonzero((np.abs(lenses) <= slacks)[:, zeros].all(axis=1)):
+            yield reading._replace(lens=lenses[index]), slacks[index]
+
+
+@cache
+def _choices() -> tuple[list[list[Mistake]], Array, Array]:
+    """Each set of mistakes, and what goes before and after a pose to make them."""
+    choices = [
+        [each for each in chosen if each] for chosen in product(*([None, *g] for g in GROUPS))
+    ]
+    befores = np.array([_chain([m.before for m in reversed(each)]) for each in choices])
+    return choices, befores, np.array([_chain([m.after for m in each]) for each in choices])
 
 
 def _eye_axes(reading: Reading, convention: Convention) -> Array:

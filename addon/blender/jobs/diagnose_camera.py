@@ -1,6 +1,7 @@
 """Somebody's matrix or camera file, held against the camera."""
 
 from dataclasses import replace
+from itertools import product
 
 import numpy as np
 from bpy.types import Scene
@@ -8,11 +9,11 @@ from bpy.types import Scene
 from ...core.camera import Camera
 from ...core.conventions import Convention
 from ...core.errors import GlcamError, collect_warnings
-from ...core.pose_causes import Rival, explanations
+from ...core.pose_causes import SAME, Reading, Rival, explanations, other_lenses
 from ...core.progress import Job
 from ...core.projection_causes import Finding
 from ...core.settings import CameraSettings, Film
-from ...formats.readers import Input, held, read_pose, read_projection
+from ...formats.readers import Given, Input, held, read_pose, read_projection
 from ...reports.diagnosis import Report, explain, joined, pose_report
 from ..scene.sampling import sample_frames
 from ..scene.stage import Choice, staged
@@ -52,6 +53,10 @@ def diagnose_camera(
 
     fits = [(explanations(readings, eye, convention, []), eye) for eye in eyes]
     found, camera = min(fits, key=lambda fit: len(fit[0][0].findings) if fit[0] else 99)
+    if not (found or has_lens or projection) and (
+        both := _with_other_lens(readings, seen, convention)
+    ):
+        return both
     if not found:
         found = explanations(
             readings, camera, convention, (yield from _rivals(scene, choice, camera))
@@ -60,6 +65,23 @@ def diagnose_camera(
         return projection
     pose = pose_report(found, readings[0], camera)
     return joined(projection, pose) if projection and has_lens else pose
+
+
+def _with_other_lens(readings: list[Reading], seen: Seen, convention: Convention) -> Report | None:
+    """Projection times view, where the projection is wrong."""
+    if any(reading.lens is SAME for reading in readings):
+        return None
+    reports = []
+    for reading, eye in product(readings, seen[0]):
+        for other, slack in other_lenses(reading, eye, convention):
+            lens = np.where(np.abs(other.lens) > slack, other.lens, 0)
+            given = Given("its projection", [("", lens, slack)], [])
+            pose = pose_report(explanations([other], eye, convention, []), other, eye)
+            reports.append(joined(explain(given, [eye], *seen[1:], convention), pose))
+    # Any place fits an orthographic view, if the frustum may be anywhere.
+    if reports and seen[0][0].frustum.orthographic:
+        reports = [report for report in reports if not report.data["unexplained"]]
+    return min(reports, key=lambda r: (len(r.data["unexplained"]), len(r.causes)), default=None)
 
 
 def _rivals(scene: Scene, choice: Choice, camera: Camera) -> Job[list[Rival]]:

@@ -32,6 +32,10 @@ Input = Path | str  # a file, a folder or `-`; or the text itself
 PHOTO_FOLDERS = ".", "images", "../images", "../../images", "rgb"
 
 
+class PosesAlone(GlcamError):
+    """`import` needs their intrinsics, and `diagnose` does not."""
+
+
 class Found(NamedTuple):
     what: str
     shot: Shot
@@ -150,18 +154,13 @@ def read_pose(
         try:
             found = _read(source, hints)
         except GlcamError as error:
-            if "poses alone" not in str(error):
-                return [], False  # reading it as a projection says why
-            found = read_entries(normalize(Source(source).text))
-            if len(found.values) not in (12, 16):
-                raise
+            return _bare_pose(source, camera, isinstance(error, PosesAlone)), False
     if isinstance(found, Entries) and len(found.values) > 9:
         readings = matrix.pose_readings(found, camera, convention, is_pose)
         if readings:
             return readings, False
     if isinstance(found, Found) and not any(note.startswith(NO_POSE) for note in notes):
-        pose = found.shot.cameras.world_from_eye[_row(found.shot, camera)]
-        slack = np.full((4, 4), 2e-5) * np.maximum(1, np.abs(pose).max(axis=0))
+        pose, slack = found.shot.cameras.world_from_eye[_row(found.shot, camera)], None
     elif isinstance(found, Entries) and len(found.values) == 12:
         entries = found
 
@@ -174,7 +173,28 @@ def read_pose(
             _, pose, slack = _with_slack(pose_of, found.values, found.slack)
     else:
         return [], False
-    return [Reading("its pose", "", pose, slack, is_pose=True, has_own_axes=True)], True
+    return [_file_pose("its pose", pose, slack)], True
+
+
+def _bare_pose(source: Input, camera: Camera, is_sure: bool) -> list[Reading]:
+    """Of poses alone, the one at our frame, as `import` would read it."""
+    try:
+        with _refusing(source), collect_warnings([]):
+            poses, frames = read_bare_poses(Source(source), Hints())
+    except GlcamError:
+        if is_sure:
+            raise
+        return []  # reading it as a projection says why
+    frames = np.arange(1, len(poses) + 1) if frames is None else frames
+    row = int((frames == camera.frame).argmax())
+    what = f"pose {row + 1} of {len(poses)}, camera to world in OpenCV's axes"
+    return [_file_pose(what, poses[row], None)]
+
+
+def _file_pose(what: str, pose: Array, slack: Array | None) -> Reading:
+    if slack is None:  # readers do not keep how many digits there were
+        slack = np.full((4, 4), 2e-5) * np.maximum(1, np.abs(pose).max(axis=0))
+    return Reading(what, "", pose, slack, is_pose=True, has_own_axes=True)
 
 
 def _row(shot: Shot, camera: Camera) -> int:
@@ -206,8 +226,8 @@ def _read(given: Input, hints: Hints) -> Found | Call | Entries:
             found = reader.read(source, hints)
             shot = found if isinstance(found, Shot) else Shot(found)
             return Found(reader.what, replace(shot, image_folder=_photo_folder(source, shot)))
-    if source.files or is_trajectory(source.text):
-        raise GlcamError("the input holds poses alone; give their K with --intrinsics FILE")
+    if source.files or (is_trajectory(source.text) and not _is_wrapped_matrix(source.text)):
+        raise PosesAlone("the input holds poses alone; give their K with --intrinsics FILE")
     if source.is_folder:
         raise GlcamError(f"found no cameras.txt or cameras.bin at {given}; name a model's folder")
     if "written by glcam" in source.text[:200]:
@@ -226,6 +246,15 @@ def _read(given: Input, hints: Hints) -> Found | Call | Entries:
         if is_structured and re.match("found|the text is no known", str(error)):
             raise GlcamError(f"unknown format; {WHAT_IS_READ}") from error
         raise
+
+
+def _is_wrapped_matrix(text: str) -> bool:
+    """Sixteen entries by columns, eight to a line, begin as a trajectory does."""
+    words = text[:2000].replace(",", " ").split()
+    return (
+        len(words) == 16
+        and re.fullmatch(r"(-?0\.?0* ){3}1\.?0*", " ".join(words[3::4])) is not None
+    )
 
 
 def _photo_folder(source: Source, shot: Shot) -> Path | None:

@@ -4,10 +4,10 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from mathutils import Euler
+from mathutils import Euler, Matrix
 
 import glcam
-from support.scenes import add_object, animate, assign
+from support.scenes import add_object, animate, assign, configure
 
 Y_UP = np.array([[1, 0, 0, 0], [0, 0, 1, 0], [0, -1, 0, 0], [0, 0, 0, 1]])
 MISTAKES = {
@@ -57,6 +57,34 @@ def test_every_form_of_a_right_pose_matches_and_a_moved_one_does_not(scene, pose
     assert [glcam.diagnose(scene, each)["match"] for each in sources] == [True] * 5
     scene.camera.location.x += 0.01
     assert [glcam.diagnose(scene, each)["unexplained"] for each in sources] == [["pose"]] * 5
+
+
+@pytest.mark.parametrize("kind", ["PERSP", "ORTHO"])
+def test_projection_times_view_with_a_mistake_in_each(scene, pose, kind):
+    configure(scene, type=kind, shift_x=0.2)
+    camera = glcam.read_camera(scene)
+    lens = camera.projection() * np.array([1.25, 1.25, 1, 1])[:, None] ** (np.arange(4) < 2)
+    assert glcam.diagnose(scene, text(lens @ camera.view()))["causes"] == ["focal-length"]
+    result = glcam.diagnose(scene, text((lens @ np.linalg.inv(Y_UP @ pose)).T))
+    assert (result["causes"], result["unexplained"]) == (["focal-length", "y-up-world"], [])
+
+
+def test_poses_alone_are_compared_at_this_frame(scene, pose, cli):
+    scene.frame_set(2)
+    seen = Matrix(pose * (1, -1, -1, 1))
+    (w, *xyz), place = seen.to_quaternion(), seen.translation
+    Path("tum.txt").write_text(text([(0.1, 0, 0, 0, 0, 0, 0, 1), (0.2, *place, *xyz, w)]))
+    Path("kitti.txt").write_text(text([np.eye(4)[:3].ravel(), np.ravel(seen)[:12]]))
+    Path("poses").mkdir()
+    for number, each in enumerate((np.eye(4), pose)):
+        Path(f"poses/{number}.txt").write_text(text(each))
+    for name in ("tum.txt", "kitti.txt"):
+        assert "is the pose of 'Camera'. Read as pose 2 of 2" in cli("diagnose", name).out
+    assert glcam.diagnose(scene, Path("poses"))["causes"] == ["opencv-axes"]
+
+
+def test_a_view_in_two_lines_is_no_trajectory(scene, pose):
+    assert glcam.diagnose(scene, text(np.linalg.inv(pose).T.reshape(2, 8)))["match"]
 
 
 def test_an_engines_pose_is_named(scene, pose, cli):
