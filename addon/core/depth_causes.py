@@ -135,10 +135,14 @@ class Trial:
         zooms = np.geomspace(0.5, 2, 17) - 1 if 2 in free else [0]
         warp = min((np.array([0.01 * (0 in free)] * 2 + [z]) for z in zooms), key=self._typical)
         nudges = np.diag([0.01, 0.01, 1e-4])[free]
+        before = np.inf
         for _ in range(6):
-            now = self.misses(warp)[0]
+            now, typical = self.misses(warp)[0], self._typical(warp)
+            if typical > max(1, 0.98 * before):  # it is getting nowhere
+                break
+            before = typical
             slopes = np.array([self.misses(warp + nudge)[0] - now for nudge in nudges]).T
-            usable = np.isfinite(slopes.sum(axis=1)) & (np.abs(now) <= 4 * self._typical(warp))
+            usable = np.isfinite(slopes.sum(axis=1)) & (np.abs(now) <= 4 * typical)
             if usable.sum() < 10:
                 break
             warp = warp - np.linalg.lstsq(slopes[usable], now[usable], rcond=None)[0] @ nudges
