@@ -4,7 +4,7 @@ Importing this package loads neither bpy nor numpy; the functions of `api` load 
 """
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 if TYPE_CHECKING:  # so that editors see what __getattr__ loads
     from .api import (
@@ -30,7 +30,8 @@ bl_info = {
     "category": "Camera",
 }
 
-__version__ = "0.2.0"
+# Blender wants the version spelt out here and in the manifest. All else takes it from here.
+__version__ = ".".join(map(str, cast(tuple[int, ...], bl_info["version"])))
 
 __all__ = [
     "GlcamError",
