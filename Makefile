@@ -3,6 +3,9 @@ BPY ?=
 VENV ?= .venv$(if $(BPY),-$(BPY))
 BIN := $(VENV)/bin
 
+# pip compiles nothing ahead, which halves its time, so Python must keep what it compiles.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-consumers lint zip bench clean
 
 demo: $(VENV)/.glcam
@@ -17,7 +20,7 @@ test: $(VENV)/.test node_modules
 	$(BIN)/python -m pytest -n 2 --dist loadfile
 
 test-consumers: $(VENV)/.consumers tests/consumers/node_modules
-	$(BIN)/python -m pip install --quiet --no-deps nerfstudio==1.1.5
+	$(BIN)/python -m pip install --quiet --no-compile --no-deps nerfstudio==1.1.5
 	$(BIN)/python -m pytest -n 2 --dist loadfile tests/consumers
 
 lint: $(VENV)/.lint
@@ -46,5 +49,5 @@ $(VENV)/.glcam: pyproject.toml
 # Naming the installed bpy keeps pip from trading it, or its numpy, for a newer one.
 $(VENV)/.test $(VENV)/.consumers $(VENV)/.lint: $(VENV)/.%: $(VENV)/.glcam
 	$(BIN)/python -m pip freeze | grep -E '^(bpy|numpy)==' > $(VENV)/pins.txt
-	$(BIN)/python -m pip install --quiet --constraint $(VENV)/pins.txt --editable '.[$*]'
+	$(BIN)/python -m pip install --quiet --no-compile --constraint $(VENV)/pins.txt --editable '.[$*]'
 	touch $@

@@ -6,6 +6,7 @@ import tempfile
 from typing import NamedTuple
 
 os.environ["BLENDER_USER_RESOURCES"] = tempfile.mkdtemp(prefix="glcam-tests-")
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # its idle threads spin on the other test's core
 
 import bpy
 import hypothesis

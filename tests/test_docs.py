@@ -30,7 +30,7 @@ def blocks(language):
 
 @pytest.fixture
 def shot(cli):
-    configure(demo_scene(), resolution_x=160, resolution_y=90)
+    configure(demo_scene(), resolution_x=160, resolution_y=90, engine="CYCLES")
     save(Path("shot.blend").absolute())
 
 

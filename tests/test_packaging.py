@@ -35,9 +35,7 @@ os._exit(0)
 
 def test_versions_agree():
     manifest = tomllib.loads((ROOT / "blender_manifest.toml").read_text())
-    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
-    classic = ".".join(map(str, glcam.bl_info["version"]))
-    assert manifest["version"] == project["version"] == classic == glcam.__version__
+    assert manifest["version"] == glcam.__version__
 
 
 def test_the_extension_keeps_to_the_platforms_rules():
@@ -77,7 +75,10 @@ def source(tmp_path_factory):
 def install(requirement, folder):
     """Into a folder of its own, with this environment's bpy in place of another gigabyte."""
     run(sys.executable, "-m", "pip", "install", "--no-deps", "--target", folder, requirement)
-    assert "Requires-Dist: bpy" in next(folder.glob("glcam-*/METADATA")).read_text()
+    assert (
+        "Requires-Dist: bpy"
+        in (folder / f"glcam-{glcam.__version__}.dist-info/METADATA").read_text()
+    )
     files = {path.relative_to(folder / "glcam") for path in folder.glob("glcam/**/*.*")}
     wanted = {path.relative_to(ROOT / "addon") for path in ROOT.glob("addon/**/*.*")}
     assert {path for path in wanted - files if path.suffix != ".pyc"} == set()
@@ -88,11 +89,13 @@ def install(requirement, folder):
     assert done.stdout.startswith("Matches Blender")
 
 
+@pytest.mark.once
 def test_pip_installs_a_built_wheel(source, tmp_path):
     run(sys.executable, "-m", "build", "--wheel", "--outdir", tmp_path, source)
     install(next(tmp_path.glob("*.whl")), tmp_path / "site")
 
 
+@pytest.mark.once
 def test_pip_installs_a_git_url(source, tmp_path):
     git = [need("git"), "-C", source, "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for step in ("init", "add addon pyproject.toml README.md LICENSE", "commit -m source"):

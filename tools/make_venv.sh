@@ -30,7 +30,7 @@ fi
 "$python" -m venv "$venv"
 set -- "bpy==$version.*"
 if [ "$version" = 4.2 ]; then set -- "$@" "OpenImageIO<3.1" "numpy<2"; fi
-"$venv/bin/python" -m pip install --quiet "$@" --editable .
+"$venv/bin/python" -m pip install --quiet --no-compile "$@" --editable .
 
 # bpy links to X11 and OpenGL libraries that a bare container lacks.
 if ! "$venv/bin/python" -c "import bpy" >/dev/null 2>&1 && [ "$(id -u)" = 0 ] && command -v apt-get >/dev/null; then

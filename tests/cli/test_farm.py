@@ -195,6 +195,7 @@ def is_gone(process):
     return True
 
 
+@pytest.mark.once
 def test_a_cluster_that_loses_a_worker_gives_the_same_frames(blend, cli, cluster):
     workers, address = [cluster.add_worker() for _ in range(2)], cluster.address
     shade(add_wall(bpy.context.scene, 5, half=30), principled, 0.3)
@@ -285,6 +286,7 @@ def test_a_data_set_is_the_same_on_a_cluster(blend, cli, cluster):
         assert path.read_bytes() == Path("many", *path.parts[1:]).read_bytes(), path
 
 
+@pytest.mark.once
 def test_an_unreachable_scheduler(blend, cli):
     address = f"tcp://127.0.0.1:{free_port()}"
     assert cli("depth", blend, "-o", "z.exr", "--cluster", address).refused(

@@ -78,6 +78,7 @@ def test_another_camera(scene, truth, change, cause, words):
 
 
 @pytest.mark.parametrize("name", ["noise", "flat", "dented"])
+@pytest.mark.once
 def test_something_else_has_no_known_cause(scene, truth, cli, name):
     dented = truth.copy()
     dented[50:60, 20:30] -= 0.1

@@ -151,8 +151,11 @@ def test_cycles_shows_what_eevees_own_render_shows(scene, card, gl):
             culled.data.flip_normals()
     blend = save(Path("s.blend").absolute())
     run(*GLCAM, "depth", blend, "-o", "eevee.npy", "--engine", "eevee")
+    run(*GLCAM, "dataset", blend, "-o", "set", "--samples", 1)
     assert seen()[0] == [4, 5, 10]
     assert np.allclose(np.load("depth.npy"), np.load("eevee.npy"), atol=1e-3)
+    assert np.array_equal(np.load("set/depth/0001.npy"), np.load("depth.npy"))
+    assert Path("set/images/0001.png").read_bytes()[1:4] == b"PNG"
 
 
 def test_an_engine_that_shows_other_surfaces_says_so(scene, card, gl):

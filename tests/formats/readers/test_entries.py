@@ -222,6 +222,7 @@ def damaged(draw):
     return text
 
 
+@pytest.mark.once
 @settings(max_examples=1500)
 @given(damaged() | st.text())
 def test_any_text_gives_a_camera_or_a_refusal(text):
