@@ -8,7 +8,7 @@ from common import best_time, in_new_process, monkeys, peak_megabytes, say, titl
 
 import glcam
 
-FRAMES = 6
+FRAMES = 10
 DATA = "depth,normal,flow,mask"
 
 
@@ -19,11 +19,11 @@ def speed(folder):
 
     def ours(passes):
         return best_time(
-            lambda: glcam.render_dataset(scene, folder, passes=passes, frames="all"), 1
+            lambda: glcam.render_dataset(scene, folder, passes=passes, frames="all"), 2
         )
 
     depth = best_time(lambda: glcam.render_depth(scene, f"{folder}/z/#.npy", frames="all"), 2)
-    own = best_time(lambda: bpy.ops.render.render(animation=True), 1)
+    own = best_time(lambda: bpy.ops.render.render(animation=True), 2)
     say(f"Four data passes: {ours(DATA) / depth:.2f} of the time of `glcam depth`")
     say(f"Colour and its cloud: {ours('color') / own:.2f} of the time of Blender's animation")
 

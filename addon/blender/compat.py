@@ -14,6 +14,7 @@ from bpy.types import (
     Depsgraph,
     FCurve,
     Material,
+    Mesh,
     NlaStrip,
     Node,
     NodeTree,
@@ -26,11 +27,13 @@ from bpy.types import (
     bpy_struct,
 )
 
+from ..core.arrays import Array
+
 GREASE_PENCIL_TYPES = {"GPENCIL", "GREASEPENCIL"}  # renamed in 4.3
 # In 4.2, Cycles' Vector pass leaves a zoom out and mirrors a fisheye. In 4.5 it does neither.
 HAS_LENS_FLOW = bpy.app.version >= (4, 5)
-# From 5.3, a holdout whose material can let rays through is in the depth pass, but has no normal.
-LOSES_NORMALS = bpy.app.version >= (5, 3)
+# Before 5.3, the depth pass has a surface where a holdout object is see-through.
+SEES_THROUGH_HOLDOUTS = bpy.app.version >= (5, 3)
 VECTOR_SOCKET = "NodeSocketVector"
 LINE_SHADER = "POLYLINE_UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_POLYLINE_UNIFORM_COLOR"
 FILL_SHADER = "UNIFORM_COLOR" if bpy.app.version >= (4, 0) else "3D_UNIFORM_COLOR"
@@ -167,6 +170,17 @@ def displaces(material: Material) -> bool:
     """Whether displacement moves the surface. Before 4.1 the setting belonged to Cycles."""
     owner = material if hasattr(material, "displacement_method") else material.cycles
     return owner.displacement_method != "BUMP"
+
+
+def read_mesh(mesh: Mesh, what: str, into: Array) -> None:
+    """Fill `into` with positions or each corner's vertex. An attribute is read in one copy."""
+    items, own, name, field = {
+        "points": (mesh.vertices, "co", "position", "vector"),
+        "corners": (mesh.loops, "vertex_index", ".corner_vert", "value"),
+    }[what]
+    stored: Any = getattr(mesh.attributes.get(name), "data", ())  # none in 3.4, or in edit mode
+    source, key = (stored, field) if len(stored) == len(items) > 0 else (items, own)
+    source.foreach_get(key, into.ravel())
 
 
 def evaluated_layer(layer: ViewLayer) -> Depsgraph:

@@ -136,16 +136,17 @@ def read_passes(path: Path, wanted: Mapping[str, str]) -> dict[str, Array]:
     try:
         found, part = {}, 0
         while source.seek_subimage(part, 0):
-            names = source.spec().channelnames
+            names, orders = source.spec().channelnames, {}
             for key, letters in wanted.items():
                 ends = (re.search(rf"\.{key}\.(?:[^.]+\.)?(\w)$", name) for name in names)
                 at = {end[1].upper(): index for index, end in enumerate(ends) if end}
                 if set(letters) <= set(at):
-                    first, last = min(at.values()), max(at.values())
-                    pixels = source.read_image(part, 0, first, last + 1, "float")
-                    order = [at[letter] - first for letter in letters]
-                    is_sorted = order == list(range(last + 1 - first))
-                    found[key] = pixels if is_sorted else pixels[..., order]
+                    orders[key] = np.array([at[letter] for letter in letters])
+            if orders:  # in one read, since each goes through the whole part
+                used = np.concatenate(list(orders.values()))
+                pixels = source.read_image(part, 0, used.min(), used.max() + 1, "float")
+                for key, order in orders.items():
+                    found[key] = pixels if len(used) == 1 else pixels.take(order - used.min(), 2)
             part += 1
         return found
     finally:

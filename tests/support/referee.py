@@ -63,7 +63,7 @@ def render_pictures(scene, first=None, last=None):
     assign(scene.render, engine="CYCLES", use_compositing=False)
     assign(scene.cycles, samples=1, use_denoising=False, max_bounces=0)
     assign(scene.cycles, pixel_filter_type="GAUSSIAN", filter_width=0.01)
-    assign(scene.view_layers[0], use_pass_z=True, use_pass_position=True)
+    assign(scene.view_layers[0], use_pass_z=True, use_pass_position=True, use_pass_normal=True)
     scene.view_layers[0].pass_alpha_threshold = 0.05
     image = scene.render.image_settings
     if hasattr(image, "media_type"):
@@ -79,7 +79,9 @@ def render_pictures(scene, first=None, last=None):
         for path in sorted(Path(folder).iterdir()):
             passes = {(n.split(".")[1], n[-1]): pixels for n, pixels in read_exr(path).items()}
             points = np.stack([passes["Position", axis] for axis in "XYZ"], axis=-1)
-            pictures.append(Picture(points, passes["Depth", "Z"]))
+            # A ray that ends in a holdout keeps the depth of a clear surface before it.
+            is_hole = ~np.any([passes["Normal", axis] for axis in "XYZ"], axis=0)
+            pictures.append(Picture(points, np.where(is_hole, 1e10, passes["Depth", "Z"])))
     return pictures
 
 

@@ -11,6 +11,8 @@ from ...core.errors import GlcamError, warn
 from ..compat import compositor_nodes, motion_blur, present, uses_cycles
 from ..scene.read import camera_data
 from ..scene.stage import Stage
+from .differences import can_keep_data
+from .surfaces import read_surfaces
 
 MOVES_PIXELS = re.compile(
     "CornerPin|Crop|Displace|Flip|Lensdist|MapUV|MovieDistortion|Pixelate|PlaneTrackDeform|Rotate"
@@ -44,6 +46,9 @@ class ColorRenderer:
             changes.set(stage.layer, samples=0)
         elif samples is not None:
             changes.set(scene.eevee, taa_render_samples=samples)
+        if uses_cycles(scene) and can_keep_data(stage, read_surfaces(stage, 0, False), True):
+            changes.set(render, use_persistent_data=False)  # as in `Renderer`
+            changes.set(render, use_persistent_data=True)
         self._warn_of_misalignment()
 
     def _warn_of_misalignment(self) -> None:

@@ -13,7 +13,7 @@ from ...core.flow import UNKNOWN, corrected_flow, still_flow
 from ...core.lenses import MODELS
 from ...files.passes import PASSES, PNG_DEPTH_STEP
 from ...formats.dataset import Ids, cloud
-from ..compat import HAS_LENS_FLOW, LOSES_NORMALS
+from ..compat import HAS_LENS_FLOW
 from ..scene.stage import Stage
 from . import instances
 from .renderer import scene_renderer
@@ -43,7 +43,8 @@ def _depth_png(view: View) -> Array:
 
 
 def _normal(view: View) -> Array:
-    normals = view.passes["Normal"] @ view.camera.world_from_eye[:3, :3].astype(np.float32)
+    world, axes = view.passes["Normal"], view.camera.world_from_eye[:3, :3].astype(np.float32)
+    normals = (world.reshape(-1, 3) @ axes).reshape(world.shape)
     lengths = np.sqrt(np.einsum("ijk,ijk->ij", normals, normals))
     return normals * (np.isfinite(view.depth) / np.maximum(lengths, np.float32(1e-20)))[..., None]
 
@@ -88,7 +89,6 @@ class DataRenderer:
             "Normal",
             *(need for need in needs if not (is_still and need == "Vector")),
         ]
-        passes += ["Facing"] * (LOSES_NORMALS and "normal" in names)
         self.renderer = scene_renderer(
             stage, "cycles", alpha_threshold, passes, has_bump="normal" in names
         )
@@ -110,9 +110,6 @@ class DataRenderer:
                 }
 
         shot, passes = self.renderer.render(ob, eye, look)
-        if "Facing" in passes:
-            is_lost = ~passes["Normal"].any(axis=-1, keepdims=True)
-            passes["Normal"] = np.where(is_lost, passes.pop("Facing"), passes["Normal"])
         now, later = (sizes.get(shot[0].frame + step, {}) for step in (0, 1))
         if changed := next((name for name in now if later.get(name, now[name]) != now[name]), None):
             warn(

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from bpy.types import LayerCollection, Object
 
 from ...core.errors import warn
-from ..compat import GREASE_PENCIL_TYPES, is_adaptive
+from ..compat import GREASE_PENCIL_TYPES, SEES_THROUGH_HOLDOUTS, is_adaptive
 from ..scene.stage import Stage
 from .engines import Engine, engine_of
 from .surfaces import Surface
@@ -19,6 +19,16 @@ def warn_of_differences(stage: Stage, surfaces: list[Surface], engine: Engine) -
         warn(f"{engine.label.lower()} has a 24-bit depth buffer, which is coarse far away")
     if any(ob.type in GREASE_PENCIL_TYPES for ob in objects):
         warn("Grease Pencil strokes are left out of the depth")
+    cut = {surface.material for surface in surfaces if surface.threshold or surface.is_culled}
+    for ob in (
+        objects if cut and not SEES_THROUGH_HOLDOUTS and engine.identifier == "CYCLES" else ()
+    ):
+        is_holdout = ob.is_holdout or ob.holdout_get(view_layer=stage.layer)
+        if is_holdout and cut & {slot.material for slot in ob.material_slots}:
+            warn(
+                f"the clear parts of holdout {ob.name!r} count as a surface; "
+                "use a Holdout shader in its place, or Blender 5.3"
+            )
     if not identifier.startswith(own.identifier):
         warn(f"the scene renders with {identifier}, which may show other surfaces than {own.label}")
     elif own is not engine:
@@ -57,7 +67,7 @@ def _collections(top: LayerCollection) -> Iterator[LayerCollection]:
         yield from _collections(child)
 
 
-def can_keep_data(stage: Stage, surfaces: list[Surface]) -> bool:
+def can_keep_data(stage: Stage, surfaces: list[Surface], is_color: bool = False) -> bool:
     """Whether Cycles may keep its scene from one picture to the next.
 
     It does not displace or dice a mesh again for a new frame or camera, nor cull objects again. It
@@ -66,7 +76,7 @@ def can_keep_data(stage: Stage, surfaces: list[Surface]) -> bool:
     if stage.is_scripted or any(surface.is_displaced for surface in surfaces):
         return False
     has_sequence = any(getattr(b, "source", "") in ("SEQUENCE", "MOVIE") for b in stage.contents)
-    if has_sequence and not all(surface.is_plain for surface in surfaces):
+    if has_sequence and (is_color or not all(surface.is_plain for surface in surfaces)):
         return False
     scene, objects = stage.scene, (ob for ob in stage.contents if isinstance(ob, Object))
     culls = scene.render.use_simplify and hasattr(scene, "cycles")

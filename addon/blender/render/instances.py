@@ -47,9 +47,8 @@ def read_instances(graph: Depsgraph, camera: Camera, is_overridden: bool) -> lis
         if pointer not in shapes:
             slots = [slot.material for slot in ob.material_slots]
             points = local_points(ob)
-            ends = np.array(
-                [points.min(axis=0), points.max(axis=0)] if len(points) else np.zeros((2, 3))
-            )
+            axes = points.T.copy() if len(points) else np.zeros((3, 1))  # rows reduce faster
+            ends = np.array([axes.min(axis=1), axes.max(axis=1)])
             corners = ends[list(np.ndindex(2, 2, 2)), range(3)]
             shapes[pointer] = Shape(
                 points, corners, None, not (is_overridden or (slots and all(slots)))
@@ -94,8 +93,9 @@ def identify(instances: list[Instance], passes: dict[str, Array], camera: Camera
         np.dstack([passes["Random"], passes["Place"]]).reshape(-1, 4),
     )
     # Neighbours mostly have the same marks, so only where they change is there work to do.
-    changes = np.r_[True, (marks[1:] != marks[:-1]).any(axis=1)]
-    distinct, runs = np.unique(marks[changes], axis=0, return_inverse=True)
+    changes = np.r_[True, (marks[1:] != marks[:-1]).view(np.uint32)[:, 0] > 0]
+    packed, runs = np.unique(marks[changes].view("V16"), return_inverse=True)
+    distinct = packed.view(np.float32).reshape(-1, 4)
     by_random: dict[float, list[int]] = {}
     for index, each in enumerate(instances):
         by_random.setdefault(float(np.float32(each.random) * np.float32(2.0**-32)), []).append(

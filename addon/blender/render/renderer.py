@@ -51,7 +51,6 @@ LAYERS = {
     "Vector": Layer("XYZW", "use_pass_vector"),
     "Random": Layer("X"),
     "Place": Layer("RGB"),
-    "Facing": Layer("RGB"),
 }
 
 
@@ -131,6 +130,9 @@ class Renderer:
         if self.engine.identifier != "CYCLES":  # EEVEE before 5.0 reports the far plane, or nearly
             limit = min(limit, eye_depth_from_window(1 - 2.0**-22, camera.frustum).item())
         depth[depth >= limit] = np.inf
+        if "Normal" in passes:  # a ray that ends in a holdout keeps the depth of what it has passed
+            x, y, z = np.moveaxis(passes["Normal"], -1, 0)
+            depth[(x == 0) & (y == 0) & (z == 0)] = np.inf
         if not (camera.has_matrix or camera.lens.sees_behind):  # Cycles gave the length of the ray
             depth *= _axis_shares(camera)[..., None]
             depth[np.isnan(depth)] = np.inf
@@ -166,6 +168,11 @@ def scene_renderer(
     stage.play_simulations(stage.contents)
     surfaces = read_surfaces(stage, alpha_threshold, has_bump)
     warn_of_differences(stage, surfaces, engine)
+    if engine.identifier == "CYCLES" and any(surface.lets_through for surface in surfaces):
+        passes = [*passes, "Normal"]  # to find holdouts behind them
+    if "Random" in passes:  # a shadow catcher writes no AOV
+        for ob in (block for block in stage.contents if isinstance(block, Object)):
+            stage.changes.set(ob, is_shadow_catcher=False)
     keeps_data = can_keep_data(stage, surfaces)
     reduce_surfaces(stage, surfaces, engine, [name for name in passes if not LAYERS[name].switch])
     return Renderer(stage, engine, passes, keeps_data)

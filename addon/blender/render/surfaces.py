@@ -57,6 +57,10 @@ class Surface(NamedTuple):
         """Whether a blank material gives the same data."""
         return not any(self[2:])
 
+    @property
+    def lets_through(self) -> bool:
+        return bool(self.threshold or self.is_culled or self.is_volume)
+
 
 def read_surfaces(stage: Stage, alpha_threshold: float, has_bump: bool) -> list[Surface]:
     """Call this before the scene's engine is changed."""
@@ -165,11 +169,11 @@ def reduce_surfaces(
                 "BsdfDiffuse", None, None, wiring.vector("NORMALIZE", normal)
             )
             if marks:  # beside an AOV, Cycles lets rays through a surface with no shader
-                solid = solid or wiring.add("BsdfDiffuse")
+                solid = solid or wiring.add("BsdfDiffuse", (0, 0, 0, 1))  # black needs no light
             shader, gone = _rounded(wiring, surface, solid, shares, layers)
             _take_over(wiring, surface, shader, engine)
             if marks and not surface.is_volume:
-                _mark(wiring, marks, normal, gone)
+                _mark(wiring, marks, gone)
 
 
 def _with_nodes(material: Material, changes: Changes) -> Material:
@@ -199,16 +203,14 @@ def _normal(wiring: Wiring, node: Node) -> Value:
     return source_of(node.inputs["Normal"]) or wiring.node("NewGeometry").outputs["Normal"]
 
 
-def _mark(wiring: Wiring, marks: list[str], normal: Value, gone: Value) -> None:
+def _mark(wiring: Wiring, marks: list[str], gone: Value) -> None:
     """Cycles adds these up over every surface that a ray meets, so those that are gone add 0."""
     info, share = wiring.node("ObjectInfo").outputs, wiring.math("SUBTRACT", 1, gone or 0)
     for name in marks:
         if name == "Random":
             node = wiring.node("OutputAOV", None, wiring.math("MULTIPLY", info["Random"], share))
         else:
-            facing = normal or wiring.node("NewGeometry").outputs["Normal"]
-            vector = info["Location"] if name == "Place" else facing
-            node = wiring.node("OutputAOV", wiring.vector("SCALE", vector, share))
+            node = wiring.node("OutputAOV", wiring.vector("SCALE", info["Location"], share))
         name_aov(node, AOV + name)
 
 

@@ -8,7 +8,7 @@ from bpy.types import Depsgraph, DepsgraphObjectInstance, Mesh, Object, Scene
 
 from ...core.arrays import Array, transform
 from ...core.errors import warn
-from ..compat import displaces
+from ..compat import displaces, read_mesh
 from .blendfile import find_named
 from .dependencies import rendered_objects
 
@@ -64,7 +64,7 @@ def local_points(ob: Object) -> Array:
         return np.array(ob.bound_box)
     mesh = cast(Mesh, ob.data)
     points = np.empty((len(mesh.vertices), 3), np.float32)
-    mesh.vertices.foreach_get("co", points.ravel())
+    read_mesh(mesh, "points", points)
     return points
 
 
@@ -73,9 +73,12 @@ def local_triangles(ob: Object) -> Array:
         return np.vstack([BOX_FACES[:, :3], BOX_FACES[:, (0, 2, 3)]])
     mesh = cast(Mesh, ob.data)
     mesh.calc_loop_triangles()
-    triangles = np.empty((len(mesh.loop_triangles), 3), np.int32)
-    mesh.loop_triangles.foreach_get("vertices", triangles.ravel())
-    return triangles
+    # Blender stores these two, and would work a triangle's vertices out one by one.
+    corners = np.empty((len(mesh.loop_triangles), 3), np.uint32)
+    vertices = np.empty(len(mesh.loops), np.int32)
+    mesh.loop_triangles.foreach_get("loops", corners.ravel())
+    read_mesh(mesh, "corners", vertices)
+    return vertices[corners]
 
 
 def in_batches(meshes: Iterator[Triangles]) -> Iterator[Triangles]:

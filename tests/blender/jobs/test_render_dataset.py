@@ -237,6 +237,13 @@ def test_the_passes_of_seeded_scenes_agree_pixel_for_pixel(scene, seed):
     assert np.allclose(np.linalg.norm(np.load("set/normal/0002.npy"), axis=-1), is_hit, atol=1e-5)
 
 
+def test_a_shadow_catcher_has_a_mask_and_normals(scene):
+    add_wall(scene, 10, half=9, name="Floor").is_shadow_catcher = True
+    (entry,) = dataset(scene, "normal,mask")
+    assert ([each["name"] for each in entry["objects"]], entry["mask"].min()) == (["Floor"], 1)
+    assert np.allclose(entry["normal"], (0, 0, 1))
+
+
 def test_colour_is_the_users_own_render(scene, cli):
     shade(add_wall(scene, 10, half=1), lambda tree: node(tree, "ShaderNodeEmission"))
     add_file_output(scene, Path("composited").absolute())
@@ -254,6 +261,17 @@ def test_colour_is_the_users_own_render(scene, cli):
     configure(scene, use_motion_blur=False).camera.data.dof.use_dof = False
     bpy.ops.render.render(write_still=True)
     assert np.array_equal(entry["color"], cv2.imread("own.png", -1))
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("GLCAM_SCENES", 6))))
+def test_colour_in_a_sequence_is_that_of_a_render_alone(scene, seed):
+    features.build(scene, seed)
+    assign(configure(scene, engine="CYCLES").cycles, samples=1, use_denoising=False)
+    add_object(scene, "Sun", bpy.data.lights.new("Sun", "SUN")).rotation_euler.y = 0.5
+    glcam.render_dataset(scene, "all", passes="color", frames="1..3")
+    glcam.render_dataset(scene, "one", passes="color", frames=3)
+    a, b = (cv2.imread(f"{folder}/images/0003.png").astype(int) for folder in ("all", "one"))
+    assert (np.abs(a - b).max(axis=-1) > 1).mean() < 0.002  # a ray may fall beside an edge
 
 
 @pytest.mark.parametrize("upper_half", [False, True])

@@ -103,6 +103,18 @@ def test_a_holdout_shader_is_as_a_holdout_object(card):
     assert expected[0] == [np.inf]
 
 
+def test_a_holdout_is_a_hole_behind_a_leaf_too(scene, card):
+    shade(card, lambda tree: principled(tree, checker(tree)))
+    add_wall(scene, 7, half=9).is_holdout = True
+    assert seen() == ([5, np.inf], "")
+
+
+def test_a_holdout_with_cut_outs_is_right_or_named(card):
+    shade(card, lambda tree: principled(tree, checker(tree))).is_holdout = True
+    depths, notes = seen()
+    assert (depths == [10, np.inf]) != ("clear parts of holdout 'Card'" in notes)
+
+
 def test_a_shader_that_cannot_be_followed_stays_opaque_and_is_named(scene, card):
     shade(card, lambda tree: mix(tree, 0.5, clear(tree), node(tree, "ShaderNodeBsdfRayPortal")))
     depths, notes = seen()
