@@ -138,5 +138,11 @@ def test_headless_in_a_real_blender(tmp_path):
     headless("depth", "-o", "depth.exr", *small)
     assert "sees from" in headless("precision", "--fit").stdout
     assert {"camera.json", "depth.exr", "depth.exr.json"} == {p.name for p in tmp_path.iterdir()}
+    headless(
+        "dataset", "-o", "set", "--passes", "depth,normal,flow,mask", "--frames", "1..2", *small
+    )
+    entry = json.loads((tmp_path / "set/cameras.json").read_text())["frames"][0]
+    assert [each["name"] for each in entry["objects"]] == ["Cube"]
+    assert "is the linear depth" in headless("compare", "depth.exr").stdout
     headless("verify", "--tolerance", "0", status=1)
     assert "'Camera'" in headless("show", "--camera", "Nope", status=2).stderr

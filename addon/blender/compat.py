@@ -10,6 +10,7 @@ from typing import Any, cast
 import bpy
 import gpu
 from bpy.types import (
+    AOV,
     AnimData,
     Depsgraph,
     FCurve,
@@ -145,6 +146,16 @@ def new_node_material(name: str) -> Material:
     if bpy.app.version < (5, 0):
         material.use_nodes = True
     return material
+
+
+def remove_aov(layer: ViewLayer, aov: AOV) -> None:
+    """In 3.4 only an operator can."""
+    if hasattr(layer.aovs, "remove"):
+        layer.aovs.remove(aov)
+        return
+    layer.active_aov_index = list(layer.aovs).index(aov)
+    with bpy.context.temp_override(scene=layer.id_data, view_layer=layer):
+        bpy.ops.scene.view_layer_remove_aov()
 
 
 def name_aov(node: Node, name: str) -> None:

@@ -27,6 +27,7 @@ from ..compat import (
     engine_identifier,
     load_openimageio,
     present,
+    remove_aov,
 )
 from ..scene.changes import Changes
 from ..scene.stage import Inspect, Stage
@@ -90,7 +91,7 @@ class Renderer:
         changes.set(layer, use_volumes=False, samples=0)
         for name in (name for name in passes if not LAYERS[name].switch):
             changes.keep(layer, "active_aov_index")
-            aov = changes.adopt(layer.aovs, layer.aovs.add())
+            changes.callback(remove_aov, layer, aov := layer.aovs.add())
             aov.name, aov.type = AOV + name, "VALUE" if name == "Random" else "COLOR"
 
         self._writes_still = not can_cache_passes(scene.render)
