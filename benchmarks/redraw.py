@@ -12,7 +12,7 @@ from pathlib import Path
 import bpy
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-SUB_PANELS = "matrices", "verify", "export", "depth", "precision", "inspector", "import"
+SUB_PANELS = "matrices", "verify", "export", "depth", "dataset", "precision", "inspector", "import"
 
 
 def timed(panels, spent):

@@ -50,8 +50,12 @@ def settings_rows(lens: CameraSettings, film: Film) -> Rows:
         ("Sensor fit", lens.sensor_fit.title()),
         ("Shift", f"{lens.shift_x:g}, {lens.shift_y:g}"),
         ("Clip", f"{lens.clip_start:g} to {lens.clip_end:g}"),
-        ("Image", "{} x {} px".format(*film.size)),
     ]
+    return rows + film_rows(film)
+
+
+def film_rows(film: Film) -> Rows:
+    rows = [("Image", "{} x {} px".format(*film.size))]
     if film.size != film.full_size:
         rows.append(("Cropped from", "{} x {} px".format(*film.full_size)))
     if film.pixel_aspect_x != film.pixel_aspect_y:

@@ -84,8 +84,8 @@ class _Axes(NamedTuple):
 
     def curves(self, x: Array, curves: dict[str, Array]) -> None:
         left = self.left
-        for (name, y), color, width in zip(curves.items(), COLORS, (2, 7, 2, 2)):
-            self.line(x, y, color, width)  # 24-bit is widest, since float runs along it
+        for (name, y), color in zip(curves.items(), COLORS):
+            self.line(x, y, color, 7 if name == "24-bit" else 2)  # float runs along that one
             self.figure.labels.append(Label(left, 308, name, color=color))
             left += 7 * len(name) + 16
 

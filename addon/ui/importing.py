@@ -1,5 +1,7 @@
 """The operators that read somebody else's camera."""
 
+from pathlib import Path
+
 import bpy
 from bpy.props import BoolProperty, FloatProperty, IntVectorProperty, StringProperty
 from bpy.types import Context, Event
@@ -16,6 +18,7 @@ from ..formats.readers.hints import Hints
 from ..reports.camera_text import import_summary
 from ..reports.diagnosis import Report
 from .live import live
+from .preview import show_file
 from .properties import ONCE, choice_property, chosen_run, path_property, real_path, settings_of
 from .running import JobOperator, Outcome, sentence
 from .widgets import draw_text
@@ -184,12 +187,18 @@ class GLCAM_OT_compare_depth(JobOperator):
     filepath: path_property("The depth image", options=ONCE)
 
     def invoke(self, context: Context, event: Event) -> set[Outcome]:
+        if self.filepath:
+            return self.execute(context)
         context.window_manager.fileselect_add(self)
         return {"RUNNING_MODAL"}
 
     def job(self, context: Context) -> Job[str]:
         image, run = real_path(self.filepath), chosen_run(settings_of(context))
-        report = yield from compare_depth(context.scene, Choice(), image, None, run)
+        plot = Path(bpy.app.tempdir, "difference.png") if self.is_interactive else None
+        report = yield from compare_depth(context.scene, Choice(), image, plot, run)
+        if plot:
+            verdict = ", ".join(report.data["causes"]) or report.remark or "They agree."
+            show_file(context, plot, f"Theirs, ours and the difference: {verdict}")
         causes = (f"{each['problem']} Fix: {each['fix']}" for each in report.causes)
         return "\n".join(filter(None, [report.headline, *causes, report.remark]))
 

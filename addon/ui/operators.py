@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import bpy
-from bpy.props import BoolProperty
+from bpy.props import BoolProperty, StringProperty
 from bpy.types import Context, Event, OperatorProperties
 
 from ..blender.jobs.bake_shot import bake
@@ -25,7 +25,7 @@ from ..formats.writers.options import Options
 from ..reports import camera_text
 from ..reports.precision_text import fit_text
 from .live import live
-from .preview import show_depth
+from .preview import show_depth, show_file
 from .properties import (
     FORMAT_ROWS,
     ONCE,
@@ -235,6 +235,16 @@ class GLCAM_OT_render_dataset(JobOperator):
     bl_idname = "glcam.render_dataset"
     bl_label = "Render Data Set"
 
+    directory: StringProperty(
+        name="Folder", description="By default the panel's", subtype="DIR_PATH", options=ONCE
+    )
+
+    def invoke(self, context: Context, event: Event) -> set[Outcome]:
+        if self.directory or not lacks_folder(settings_of(context).dataset_path):
+            return self.execute(context)
+        context.window_manager.fileselect_add(self)
+        return {"RUNNING_MODAL"}
+
     def job(self, context: Context) -> Job[str]:
         s = settings_of(context)
         choice, orbit = chosen_pictures(s), None
@@ -243,9 +253,14 @@ class GLCAM_OT_render_dataset(JobOperator):
             orbit = Orbit(s.dataset_views, around, s.dataset_upper_half)
             choice = Choice(is_as_saved=choice.is_as_saved)
         passes = tuple(sorted(s.dataset_passes))
-        request = DatasetRequest(real_path(s.dataset_path), passes, orbit, run=chosen_run(s))
+        folder = real_path(self.directory or s.dataset_path)
+        request = DatasetRequest(
+            folder, passes, orbit, s.dataset_samples or None, s.dataset_test_every, chosen_run(s)
+        )
         result = yield from render_dataset(context.scene, choice, request)
-        return f"Wrote the data set. Look at {result.folder / 'preview.png'}"
+        if self.is_interactive:
+            show_file(context, folder / "preview.png", "The first pictures and their passes")
+        return f"Wrote {result.pictures} pictures to {folder}"
 
 
 class GLCAM_OT_fit_clip_range(JobOperator):

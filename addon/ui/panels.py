@@ -1,5 +1,7 @@
 """The sidebar tab. Drawing reads the scene and never changes or renders it."""
 
+import math
+
 import bpy
 import numpy as np
 from bpy.types import Context, UILayout
@@ -8,7 +10,7 @@ from ..blender.scene.blendfile import blocked_script_warning
 from ..blender.scene.read import camera_data, why_not_drawn
 from ..core.depth_kinds import KINDS
 from ..core.errors import GlcamError
-from ..core.pipeline import Stages, project
+from ..core.pipeline import project
 from ..formats.writers import FORMATS
 from ..reports import camera_text
 from ..reports.precision_text import fighting_rows, precision_data
@@ -22,6 +24,7 @@ from .widgets import (
     draw_pictures,
     draw_rows,
     draw_text,
+    in_one_line,
     room,
 )
 
@@ -100,6 +103,8 @@ class GLCAM_PT_main(SidebarPanel):
                 draw_numbers(layout, now.projection, room(context))
         form = self.form()
         form.prop(settings, "convention")
+        if CameraPanel.now and not CameraPanel.now.camera.has_matrix:
+            return
         switches = form.column(align=True)
         switches.prop(settings, "reversed_z")
         switches.prop(settings, "infinite_far")
@@ -119,16 +124,10 @@ class GLCAM_PT_matrices(CameraPanel):
             draw_heading(layout, "View", "VIEW")
             draw_numbers(layout, camera.view(now.convention), room(context))
             return
-        lens, frustum, K = remember(
-            "matrices",
-            now,
-            lambda: (
-                camera_text.settings_rows(now.lens, now.film),
-                camera_text.frustum_rows(camera.frustum, 5),
-                camera.K,
-            ),
+        frustum, K = remember(
+            "matrices", now, lambda: (camera_text.frustum_rows(camera.frustum, 5), camera.K)
         )
-        draw_rows(layout, lens)
+        draw_rows(layout, camera_text.film_rows(now.film))
         draw_heading(layout, "Frustum", "CALL")
         draw_rows(layout.box(), frustum)
         draw_heading(layout, "View", "VIEW")
@@ -144,8 +143,9 @@ class GLCAM_PT_verify(CameraPanel):
     bl_label = "Verify"
 
     def draw_camera(self, context: Context, settings: Settings, now: Live) -> None:
-        error = f"calc_matrix_camera is {now.verdict.error_px:.1g} px from this frame's matrix."
-        draw_text(self.layout, error, room(context))
+        if not now.verdict.unjudged:
+            error = f"calc_matrix_camera is {now.verdict.error_px:.1g} px from this frame's matrix."
+            draw_text(self.layout, error, room(context))
         draw_pictures(self.form(), settings)
         row = self.layout.row(align=True)
         row.operator("glcam.verify", icon="CHECKMARK")
@@ -160,7 +160,7 @@ class GLCAM_PT_export(CameraPanel):
         form.prop(settings, "format")
         draw_pictures(form, settings)
         if format.holds_objects:
-            form.prop(settings, "export_selected")
+            form.prop(settings, "export_selected", text="Selection")
         if settings.format == "nerf":
             form.prop(settings, "link_depth")
         form.prop(settings, "overwrite")
@@ -190,7 +190,7 @@ class GLCAM_PT_depth(CameraPanel):
         if takes_bits(settings, settings.depth_path):
             form.prop(settings, "depth_8_bits")
         form.prop(settings, "depth_engine")
-        form.prop(settings, "alpha_threshold")
+        form.prop(settings, "alpha_threshold", text="Min Alpha")
         draw_pictures(form, settings)
         form.prop(settings, "depth_points")
         form.prop(settings, "depth_resume")
@@ -211,6 +211,10 @@ class GLCAM_PT_dataset(CameraPanel):
             form.prop(settings, "dataset_upper_half")
         else:
             draw_pictures(form, settings)
+        if "color" in settings.dataset_passes:
+            form.prop(settings, "dataset_samples")
+            form.prop(settings, "dataset_test_every")
+        form.prop(settings, "alpha_threshold", text="Min Alpha")
         form.prop(settings, "depth_resume")
         form.prop(settings, "overwrite")
         self.layout.prop(settings, "dataset_path", text="")
@@ -252,19 +256,24 @@ class GLCAM_PT_inspector(CameraPanel):
             layout.row(align=True).prop(settings, "object_point", text="")
             point, model = settings.object_point[:], [ob.matrix_world[r][:] for r in range(4)]
 
-        def follow() -> tuple[Stages, str]:
+        width = room(context)
+
+        def follow() -> tuple[list[str], str]:
             with np.errstate(all="ignore"):
                 stages = project(now.camera, point, now.convention, model)
-            return stages, camera_text.why_clipped(stages, now.convention)
+            lines = []
+            for name, stage in zip(camera_text.STAGE_NAMES, stages):
+                if all(map(math.isfinite, values := stage.tolist())):
+                    lines += [name, "    " + in_one_line(values, width - 25)]
+            return lines, camera_text.why_clipped(stages, now.convention)
 
-        stages, cause = remember("point", (now, point, model), follow)
+        lines, cause = remember("point", (now, point, model, width), follow)
         verdict = f"Clipped: {cause}" if cause else "Inside the frustum"
-        draw_text(layout, verdict, room(context), "X" if cause else "CHECKMARK")
-        column = layout.column(align=True)
-        for name, values in zip(camera_text.STAGE_NAMES, stages):
-            if np.isfinite(values).all():
-                column.label(text=name)
-                draw_numbers(column, values[None], room(context))
+        draw_text(layout, verdict, width, "X" if cause else "CHECKMARK")
+        column = layout.box().column(align=True)
+        column.scale_y = 0.85
+        for line in lines:
+            column.label(text=line, translate=False)
         if settings.inspect == "OBJECT":
             layout.operator("glcam.measure_object", icon="SELECT_SET")
 
@@ -277,10 +286,11 @@ class GLCAM_PT_import(SubPanel):
         column.operator("glcam.import_camera", text="Import Camera...", icon="IMPORT")
         paste = column.operator("glcam.import_camera", text="Import Clipboard...", icon="PASTEDOWN")
         paste.from_clipboard = True
-        self.layout.operator("glcam.compare_clipboard", icon="VIEWZOOM")
-        self.layout.operator(
-            "glcam.compare_depth", text="Compare Depth Image...", icon="IMAGE_ZDEPTH"
-        )
+        column = self.layout.column(align=True)
+        column.operator("glcam.compare_clipboard", icon="VIEWZOOM")
+        pose = column.operator("glcam.compare_clipboard", text="Compare as Pose", icon="VIEWZOOM")
+        pose.pose = True
+        column.operator("glcam.compare_depth", text="Compare Depth Image...", icon="IMAGE_ZDEPTH")
 
 
 CLASSES = (

@@ -1,4 +1,4 @@
-"""A depth file as a picture in the Image Editor: near is white, far is dark, no hit is blue."""
+"""Results as pictures in the Image Editor."""
 
 import json
 from pathlib import Path
@@ -6,17 +6,31 @@ from typing import cast
 
 import bpy
 import numpy as np
-from bpy.types import Context, Image, SpaceImageEditor
+from bpy.types import Context, SpaceImageEditor
 
+from ..core.arrays import Array
 from ..files.depth_files import DepthFiles
-from ..files.images import read_image
+from ..files.images import read_color, read_image
 from ..reports.contact_sheet import NOTHING
 
 RANGE = "glcam_range"  # the custom property that marks our image, and holds its caption
 
 
-def show_depth(context: Context, path: Path) -> None:
-    image = _picture(path)
+def show_file(context: Context, path: Path, caption: str) -> None:
+    _show(context, "glcam preview", read_color(path) / np.float32(255), caption)
+
+
+def _show(context: Context, name: str, colors: Array, caption: str) -> None:
+    """`colors` is (height, width, 3), from the top."""
+    # Made before the old one goes, since at the same address the editor would keep its pixels.
+    image = bpy.data.images.new(name, colors.shape[1], colors.shape[0])
+    for old in [each for each in bpy.data.images if each.get(RANGE)]:
+        bpy.data.images.remove(old)
+    image.name = name
+    pixels = np.pad(colors[::-1], ((0, 0), (0, 0), (0, 1)), constant_values=1)
+    image.pixels.foreach_set(pixels.ravel())  # type: ignore[attr-defined]  # stubs: a float
+    image.pack()  # or Blender would ask to save it on quitting
+    image[RANGE] = caption
     editors = (a for w in context.window_manager.windows for a in w.screen.areas)
     area = next((area for area in editors if area.type == "IMAGE_EDITOR"), None)
     if area is None:
@@ -26,7 +40,8 @@ def show_depth(context: Context, path: Path) -> None:
     cast(SpaceImageEditor, area.spaces.active).image = image
 
 
-def _picture(path: Path) -> Image:
+def show_depth(context: Context, path: Path) -> None:
+    """Near is white, far is dark, and no hit is blue."""
     sidecar = json.loads(DepthFiles(path).sidecar.read_bytes())
     entry, stored = sidecar["depth"], read_image(path)
     hit = stored != float(entry["no_hit"])
@@ -38,12 +53,7 @@ def _picture(path: Path) -> Image:
         else (low, high)
     )
 
-    pixels = np.full((*stored.shape, 4), (*NOTHING, 1), np.float32)
-    pixels[hit, :3] = (1 - 0.85 * (values - near) / ((far - near) or 1))[:, None]
-    for old in [image for image in bpy.data.images if image.get(RANGE)]:
-        bpy.data.images.remove(old)
-    image = bpy.data.images.new("glcam depth", stored.shape[1], stored.shape[0])
-    image.pixels.foreach_set(pixels[::-1].ravel())  # type: ignore[attr-defined]  # stubs: a float
-    image.pack()  # or Blender would ask to save it on quitting
-    image[RANGE] = f"{path.name}, {entry['kind']}: white is {near:.5g}, dark grey is {far:.5g}"
-    return image
+    colors = np.full((*stored.shape, 3), NOTHING, np.float32)
+    colors[hit] = (1 - 0.85 * (values - near) / ((far - near) or 1))[:, None]
+    caption = f"{path.name}, {entry['kind']}: white is {near:.5g}, dark grey is {far:.5g}"
+    _show(context, "glcam depth", colors, caption)

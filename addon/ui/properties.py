@@ -186,6 +186,16 @@ class GLCAM_PG_settings(bpy.types.PropertyGroup):
     dataset_views: IntProperty(
         name="Views", description="Cameras on the orbit", default=60, min=1, options=set()
     )
+    dataset_samples: IntProperty(
+        name="Samples", description="For the colour; 0 takes the scene's", min=0, options=set()
+    )
+    dataset_test_every: IntProperty(
+        name="Test Every",
+        description="Hold one picture in this many out of training; 0 holds none",
+        default=8,
+        min=0,
+        options=set(),
+    )
     dataset_upper_half: switch("Upper Half", "Never look from below")
 
     fighting_gap: length("Gap", "How close two surfaces may be without z-fighting", 0.001)

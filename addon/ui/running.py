@@ -20,7 +20,7 @@ BUSY_SECONDS = 0.1  # how long to work before the window gets its turn
 
 
 def sentence(text: str) -> str:
-    return text[:1].upper() + text[1:]
+    return text if text.startswith("glcam") else text[:1].upper() + text[1:]
 
 
 class JobOperator(bpy.types.Operator):

@@ -62,6 +62,15 @@ def draw_numbers(layout: UILayout, matrix: Array, width: float) -> None:
             column.label(text=text, translate=False)
 
 
+def in_one_line(values: list[float], width: float) -> str:
+    """With as many decimal places as there is room for."""
+    for places in range(4, -1, -1):
+        text = "   ".join(brief(value, places) for value in values)
+        if _number_width(text) <= width + 1.5 * DIGIT * (len(values) - 1):  # spaces are narrow
+            break
+    return text
+
+
 @lru_cache(maxsize=32)
 def _fitted(columns: tuple[tuple[float, ...], ...], width: float) -> list[tuple[float, list[str]]]:
     """Each column's texts, and its share of the room that the columns before it leave."""
@@ -106,4 +115,4 @@ def draw_lens(form: UILayout, data: Camera) -> None:
     for names in (own.get(data.type, ()), ("shift_x", "shift_y"), ("clip_start", "clip_end")):
         column = form.column(align=True)
         for name in names:
-            column.prop(data, name)
+            column.prop(data, name, text={"lens": "Lens", sensor: "Sensor"}.get(name))

@@ -117,5 +117,5 @@ def fold(copies):
 
 def screenshot(name):
     viewport()[1].tag_redraw()
-    yield 1
+    yield 0.5
     subprocess.run(["import", "-window", "root", f"{name}.png"], check=True)

@@ -3,6 +3,7 @@
 import ast
 import json
 import re
+import sys
 from pathlib import Path
 
 import bpy
@@ -15,7 +16,7 @@ from glcam.blender import compat
 from glcam.files.images import read_image
 from glcam.formats.writers import FORMATS
 from glcam.ui import CLASSES, overlay, properties
-from support.programs import ROOT
+from support.programs import ROOT, missing, run
 from support.scenes import add_wall, assign, configure, posed, save
 from support.snapshot import differences, snapshot
 
@@ -145,3 +146,31 @@ def test_depth_presets(scene, settings, purpose, suffix, value):
     bpy.ops.glcam.render_depth()
     assert settings.depth_type == suffix
     assert read_image(Path("z" + suffix))[45, 80] == pytest.approx(value)
+
+
+DRAW_OFF_SCREEN = """
+import os, bpy, gpu, numpy as np, glcam
+from mathutils import Matrix
+from glcam.ui import overlay
+gpu.init()
+edges, slices, planes = overlay.frustum_shapes(glcam.read_camera(bpy.context.scene), 4)
+screen = gpu.types.GPUOffScreen(128, 128)
+with screen.bind():
+    gpu.state.active_framebuffer_get().clear(color=(0, 0, 0, 1))
+    gpu.matrix.load_matrix(Matrix.Scale(1 / 150, 4))
+    gpu.matrix.load_projection_matrix(Matrix())
+    overlay._fill(planes, (1, 0, 0, 1))
+    overlay._stroke("LINES", edges, (0, 1, 0, 1), 1.5)
+    overlay._stroke("LINE_STRIP", edges[8:16] * -1, (0, 0, 1, 1), 1.5)
+    pixels = gpu.state.active_framebuffer_get().read_color(0, 0, 128, 128, 4, 0, "UBYTE")
+counts = (np.array(pixels.to_list())[..., :3] > 128).sum(axis=(0, 1))
+print(gpu.platform.backend_type_get(), (counts > 20).all(), flush=True)
+os._exit(0)
+"""
+
+
+@pytest.mark.skipif(bpy.app.version < (5, 3), reason="earlier wheels do not start Vulkan")
+def test_the_overlay_draws_on_vulkan():
+    backend, is_drawn = run(sys.executable, "-c", DRAW_OFF_SCREEN).stdout.split()[-2:]
+    assert is_drawn == "True"
+    assert backend == "VULKAN" or missing("a Vulkan driver")

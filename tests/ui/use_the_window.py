@@ -65,13 +65,14 @@ def script():
     with bpy.context.temp_override(window=manager.windows[1]):
         bpy.ops.wm.window_close()
     yield 1
-    assert invoke(bpy.ops.glcam.export, filepath="//camera.json") == {"RUNNING_MODAL"}
-    yield from until(lambda: len(manager.windows) == 2)
-    browser = manager.windows[1]
-    assert browser.screen.areas[0].type == "FILE_BROWSER"
-    with bpy.context.temp_override(window=browser, area=browser.screen.areas[0]):
-        bpy.ops.file.cancel()
-    yield from until(lambda: len(manager.windows) == 1)
+    for operator, options in (("export", {"filepath": "//camera.json"}), ("render_dataset", {})):
+        assert invoke(getattr(bpy.ops.glcam, operator), **options) == {"RUNNING_MODAL"}
+        yield from until(lambda: len(manager.windows) == 2)
+        browser = manager.windows[1]
+        assert browser.screen.areas[0].type == "FILE_BROWSER"
+        with bpy.context.temp_override(window=browser, area=browser.screen.areas[0]):
+            bpy.ops.file.cancel()
+        yield from until(lambda: len(manager.windows) == 1)
 
     bpy.ops.wm.save_as_mainfile(filepath=str(HERE / "scene.blend"))
     invoke(bpy.ops.glcam.export, filepath="//camera.json")
@@ -142,9 +143,11 @@ def script():
     yield from screenshot("5-overlay")
     for names in (
         ["matrices"],
-        ["verify", "export", "depth"],
-        ["precision", "inspector", "import"],
+        ["verify", "export"],
+        ["depth"],
         ["dataset"],
+        ["precision", "import"],
+        ["inspector"],
     ):
         copies = unfolded(*names)
         settings.show_plot = "precision" in names
@@ -158,10 +161,21 @@ def script():
     yield from screenshot("7-depth")
     shown = manager.windows[-1].screen.areas[0].spaces.active.image
     assert f"white is {np.load(HERE / 'single.npy').min():.5g}" in shown["glcam_range"]
+    np.save(HERE / "theirs.npy", np.load(HERE / "single.npy")[::-1])
+    settings.dataset_passes = {"depth", "normal", "mask"}
+    for name, options, caption in (
+        ("compare_depth", {"filepath": "//theirs.npy"}, "y-flipped"),
+        ("render_dataset", {}, "their passes"),
+    ):
+        invoke(getattr(bpy.ops.glcam, name), **options)
+        yield from until(is_idle)
+        assert caption in manager.windows[-1].screen.areas[0].spaces.active.image["glcam_range"]
+        yield from screenshot(f"7-{name}")
     with bpy.context.temp_override(window=manager.windows[-1]):
         bpy.ops.wm.window_close()
 
     camera.type = "PANO"
+    yield 0.5  # sub-panels take their places in the redraw after this one
     yield from screenshot("8-panoramic")
     assert any("switch to Cycles" in text for text in texts), texts
     bpy.data.objects.remove(scene.camera)
