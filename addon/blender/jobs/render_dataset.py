@@ -143,7 +143,8 @@ def _render(scene: Scene, plan: Plan, request: DatasetRequest, is_color: bool) -
         sequence.begin(settings, lambda: sorted(request.folder.glob(pattern)))
         if not sequence.plan:
             return set()
-        for path in _index_paths(request):  # so that it never describes pictures that have changed
+        # So that it never describes pictures that have changed. Splatting caches our points.
+        for path in (*_index_paths(request), request.folder / "sparse/0/points3D.ply"):
             path.unlink(missing_ok=True)
 
         def take_color(picture: Picture, files: PassFiles) -> Write:

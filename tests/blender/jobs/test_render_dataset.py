@@ -310,8 +310,9 @@ def test_what_a_trainer_would_miss_is_said(scene, cli):
     assert "ignores the principal point, which is 38.2 px" in cli("dataset", "-o", "a").err
     assert "glcam dataset" in cli("export", "--format", "colmap", "-o", "model").err
     configure(scene, type="ORTHO")
+    Path("a/sparse/0/points3D.ply").write_text("as Gaussian splatting leaves it")
     assert "no colmap files" in cli("dataset", "-o", "a").err
-    assert not Path("a/transforms.json").exists()
+    assert not [*Path("a").glob("transforms*"), *Path("a").glob("sparse/0/*")]
     assert np.allclose(np.load("a/depth/0001.npy"), render_picture(scene).depth)
 
 
