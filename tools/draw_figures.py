@@ -1,4 +1,4 @@
-"""Redraws the pictures in docs/. The screenshot needs what the window test needs."""
+"""Redraws diagrams and the screenshot in docs/. It needs what the window test needs."""
 
 import shutil
 import sys
@@ -40,12 +40,32 @@ def frustum_figure():
     return figure
 
 
+def cloud_figure(folder):
+    """The demo's clouds of two frames, as dots seen from a place between and above them."""
+    import glcam
+    from glcam.blender.scene.demo import demo_scene
+    from glcam.files.images import image_bytes
+
+    scene, picture = demo_scene(), np.full((270, 480, 3), 24, np.uint8)
+    clouds = {"frames": [1, 48], "resolution": (200, 112), "points": f"{folder}/####.ply"}
+    glcam.render_depth(scene, f"{folder}/####.npy", **clouds)
+    scene.camera.animation_data_clear()
+    scene.camera.location, scene.camera.rotation_euler = (1, -10, 6), (1.12, 0, 0.1)
+    camera = glcam.read_camera(scene, resolution=(480, 270))
+    for path, color in zip(sorted(Path(folder).glob("*.ply")), [(255, 160, 60), (90, 180, 255)]):
+        points = np.frombuffer(path.read_bytes().partition(b"end_header\n")[2], "<f4")
+        seen = glcam.core.project(camera, points.reshape(-1, 3))
+        picture[tuple(seen.pixel[seen.inside].astype(int).T[::-1])] = color
+    return image_bytes("png", picture)
+
+
 def pose_for_screenshot():
     from scene import add_shapes
 
     from support import window
 
     window.install()
+    bpy.context.preferences.system.viewport_aa = "8"
     scene = bpy.context.scene
     for ob in list(scene.objects):
         bpy.data.objects.remove(ob)
@@ -67,6 +87,7 @@ if bpy.app.background:
     plot = precision_figure(Frustum.symmetric(1, 1, 0.1, 100))
     (ROOT / "docs/precision.svg").write_text(plot.as_svg())
     with tempfile.TemporaryDirectory() as folder:
+        (ROOT / "docs/cloud.png").write_bytes(cloud_figure(folder))
         blender_in_a_window(Path(__file__).resolve(), folder)
         run(
             "mogrify", "-crop", "1090x520+230+80", "+repage", "-strip", "screenshot.png", cwd=folder

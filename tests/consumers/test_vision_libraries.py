@@ -11,15 +11,15 @@ import pytest
 
 from support.programs import ROOT, environment, run
 from support.referee import add_room, render_pictures
-from support.scenes import add_camera, configure, posed
+from support.scenes import add_camera, animate, configure, posed
 from support.shots import cut_and_zoom
 
 HERE = Path(__file__).parent
 
 
-def recipe(heading):
+def recipe(heading, page="libraries"):
     """The code under a heading of the manual."""
-    text = (ROOT / "docs/libraries.md").read_text()
+    text = (ROOT / f"docs/{page}.md").read_text()
     return re.search(rf"## {heading}\n.*?```py\n(.*?)```", text, re.S)[1]
 
 
@@ -47,6 +47,17 @@ def test_open3d_fuses_a_dozen_views_within_a_voxel(scene, cli):
     points = result_of(recipe("Open3D") + "print(np.asarray(mesh.vertices).tolist())")
     assert len(points) > 10_000
     assert off_the_cube(points) < 0.01
+
+
+def test_the_clouds_of_two_frames_line_up_in_open3d(scene, cli):
+    bpy.ops.mesh.primitive_cube_add(size=1)
+    scene.camera.constraints.new("TRACK_TO").target = bpy.context.object
+    animate(scene.camera, "location", f1=(3, 2, 2), f48=(-3, -2, -2))
+    cli("depth", "--frames", "1,48", "-o", "depth/####.exr", "--points", "cloud/####.ply")
+    code = recipe("A point cloud that lines up in Open3D", "recipes")
+    points = result_of(code + "print([list(map(float, point)) for point in cloud.points])")
+    assert off_the_cube(points) < 1e-5
+    assert np.allclose(np.ptp(points, axis=0), 1)
 
 
 def test_a_sidecar_makes_a_cloud_in_open3d(scene, cli):
