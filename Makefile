@@ -17,7 +17,7 @@ demo: $(VENV)/.glcam
 	@echo "The depth picture is out/depth.png, and its scene is out/demo.blend."
 
 test: $(VENV)/.test node_modules
-	$(BIN)/python -m pytest -n 2 --dist loadfile
+	$(BIN)/python -m pytest -n 2 --dist loadfile --no-loadscope-reorder
 
 test-consumers: $(VENV)/.consumers tests/consumers/node_modules
 	$(BIN)/python -m pip install --quiet --no-compile --no-deps nerfstudio==1.1.5

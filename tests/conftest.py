@@ -77,6 +77,11 @@ def gl():
     return context()
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test goes first, so that no worker is left alone with it."""
+    items.sort(key=lambda item: item.path.name != "test_window.py")
+
+
 def pytest_sessionfinish(session, exitstatus):
     """The wheel can hang in Python's shutdown while a failed test's frames hold Blender's data."""
     if exitstatus and not hasattr(session.config, "workerinput"):

@@ -58,6 +58,7 @@ def test_overlay_lies_on_the_render(tmp_path, gl):
     assert lit[lines].mean() > 0.97
 
 
+@pytest.mark.once
 def test_depth_of_field_keeps_the_focus_sharp(tmp_path, gl):
     example("depth_of_field", tmp_path)
     change = np.abs(picture(tmp_path / "render.png") - picture(tmp_path / "blurred.png")).max(
@@ -67,6 +68,7 @@ def test_depth_of_field_keeps_the_focus_sharp(tmp_path, gl):
     assert change[np.abs(z - 10.2) < 0.1].mean() < change[(z > 14) & (z < 99)].mean() / 2
 
 
+@pytest.mark.once
 def test_rgbd_dataset_agrees_with_itself(tmp_path):
     assert "Matches Blender" in example("rgbd_dataset", tmp_path)
     document = json.loads((tmp_path / "transforms.json").read_text())

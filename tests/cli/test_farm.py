@@ -56,6 +56,7 @@ def free_port():
 @pytest.mark.parametrize(
     ("how", "status"), [(signal.SIGKILL, -9), (signal.SIGINT, 130), (signal.SIGTERM, 130)]
 )
+@pytest.mark.once
 def test_a_killed_sequence_resumes(blend, cli, how, status):
     depth = "depth", blend, "--frames", "1..40", "-o"
     with ExitStack() as stack:
@@ -76,6 +77,7 @@ def test_a_killed_sequence_resumes(blend, cli, how, status):
     assert not list(Path("cut").glob("*.part"))
 
 
+@pytest.mark.once
 def test_processes_share_a_folder_but_not_settings(blend, cli):
     depth = "depth", blend, "-o", "z/#.png", "--resume", "--frames"
     assert cli(*depth, "1..2").status == cli(*depth, "3").status == 0

@@ -270,6 +270,7 @@ def test_what_blender_cannot_hold(imported):
     assert project(glcam.read_camera(scene), (8, 6, 1)).ndc == pytest.approx((1, 1, -1), abs=1e-6)
 
 
+@pytest.mark.once
 def test_200_cameras_survive_export_and_import(scene, tmp_path):
     original = scene.camera
     for seed in range(200):

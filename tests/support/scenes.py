@@ -22,7 +22,8 @@ AWKWARD = {
 
 
 def new_scene():
-    bpy.ops.wm.read_factory_settings(use_empty=True)
+    bpy.context.preferences.filepaths.use_scripts_auto_execute = False
+    bpy.ops.wm.read_homefile(use_empty=True, use_factory_startup=True)
     scene = bpy.context.scene
     scene.camera = add_camera(scene, "Camera")
     return configure(scene, resolution_x=160, resolution_y=90)

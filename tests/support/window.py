@@ -29,6 +29,7 @@ def play(script):
 
     bpy.context.preferences.view.show_splash = False
     bpy.context.preferences.view.show_tooltips = False
+    bpy.context.preferences.system.viewport_aa = "OFF"  # software OpenGL is slow enough
     bpy.app.timers.register(step, first_interval=1, persistent=True)
 
 

@@ -256,6 +256,8 @@ def test_a_chessboard_through_the_lens_calibrates_back(scene):
     paper = shade(add_wall(scene, 0.001, half=7), lambda tree: node(tree, "ShaderNodeEmission"))
     paper.parent, scene.view_settings.view_transform = board, "Raw"
     assign(scene.cycles, samples=8, use_denoising=False, max_bounces=0)
+    for ob in (board, paper):  # or each hit would also sample them as lamps
+        ob.active_material.cycles.emission_sampling = "NONE"
     scene.render.filepath, random, views = (
         str(Path("view.png").absolute()),
         np.random.default_rng(1),

@@ -322,6 +322,7 @@ def damaged(text, random):
 @pytest.mark.parametrize(
     "name", [*SAMPLES, *POSES, "json", "csv", "nerf", "opencv", "colmap", "npz", "npy"]
 )
+@pytest.mark.once
 def test_damaged_samples_give_only_results_and_refusals(scene, cli, name):
     Path("K.txt").write_text(rows(K))
     Path("cameras.txt").write_text("1 OPENCV 640 480 500 500 320 240 0.1 0 0 0")

@@ -22,6 +22,7 @@ DRAW = Path(__file__).with_name("draw_with_wgpu.py")  # apart from bpy, which ha
         ("crop", ["--reversed-z", "--infinite-far"]),
     ],
 )
+@pytest.mark.once
 def test_same_outline_and_depth_buffer(scene, cli, name, switches):
     bpy.ops.mesh.primitive_cube_add(rotation=(0.3, 0.2, 0.1))
     posed(scene, name)
