@@ -2,6 +2,7 @@
 
 import struct
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,6 +17,7 @@ from .hints import Hints, image_size, pinhole_cameras
 from .values import field, inverse_pose, numbers, whole_numbers
 
 READ = "transform_matrix fl_x fl_y cx cy k1 k2 k3 k4 p1 p2 distortion_params"
+LENS = {"camera_model", "is_fisheye", "k1", "k2", "k3", "k4", "p1", "p2"}
 MODELS = ("SIMPLE_PINHOLE", "PINHOLE", "SIMPLE_RADIAL", "RADIAL", "OPENCV", "OPENCV_FISHEYE")
 
 
@@ -83,7 +85,8 @@ def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> 
             return Distortion("four-term radial", (*terms, 1.0))
         return from_opencv(terms, is_fisheye)
 
-    distortions = [distortion(frame) for frame in frames]
+    shared = cache(lambda: distortion({}))
+    distortions = [shared() if LENS.isdisjoint(frame) else distortion(frame) for frame in frames]
     cameras = pinhole_cameras(K, (width, height), "corner", poses, hints, distortions)
     account(flatten(data), READ.split())
     photos = np.array([str(frame.get("file_path", "")) for frame in frames])
