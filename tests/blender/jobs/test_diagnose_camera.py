@@ -113,3 +113,13 @@ def test_a_symmetric_camera_gets_both_causes(scene):
         ),
     )
     assert [result["causes"], *result["alternatives"]] == [["mirrored-world"], ["left-handed"]]
+
+
+def test_the_cost_is_the_worst_of_nine_points_at_depth_10(scene):
+    """The mistake moves the camera 0.99 to the right and 0.99 forward. f is 222.2 px."""
+    scene.camera.location = (0.01, 0, -0.01)
+    pose = glcam.read_camera(scene).world_from_eye
+    (found,) = glcam.diagnose(scene, text(MISTAKES["unit-scale"](pose)), pose=True)["details"]
+    offsets = np.array([(x, y) for x in (-40, 0, 40) for y in (-22.5, 0, 22.5)])
+    moved = (offsets * 10 - (0.99 * 160 * 50 / 36, 0)) / (10 - 0.99)
+    assert found["pixels"] == pytest.approx(np.linalg.norm(moved - offsets, axis=1).max(), rel=1e-4)

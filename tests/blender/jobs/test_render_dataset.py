@@ -226,6 +226,22 @@ def test_masks(scene, materials):
     assert materials != "none" or cards[0][0]["visible_box"] == [70, 35, 80, 55]
 
 
+def test_masks_part_bare_objects_whose_boxes_overlap(scene):
+    for name, slope in (("Rising", 0.5), ("Falling", -0.5)):
+        ob = add_wall(scene, 10, half=1, slope=(slope, 0), name=name)
+        assert not ob.material_slots
+    shade(add_wall(scene, 20), lambda tree: principled(tree, checker(tree)))
+    (entry,) = dataset(scene, "mask")
+    ids = {each["name"]: each["id"] for each in entry["objects"]}
+    assert (entry["mask"][45, 70], entry["mask"][45, 90]) == (ids["Falling"], ids["Rising"])
+
+
+def test_the_box_of_an_object_that_runs_behind_the_camera(scene):
+    bpy.ops.mesh.primitive_plane_add(size=20, location=(0, -1, 0), rotation=(np.pi / 2, 0, 0))
+    (entry,) = dataset(scene, "mask")
+    assert entry["objects"][0]["box"] == pytest.approx((0, 45 + F / 10, 160, 90), abs=1e-3)
+
+
 @pytest.mark.parametrize("seed", range(int(os.environ.get("GLCAM_SCENES", 12))))
 def test_the_passes_of_seeded_scenes_agree_pixel_for_pixel(scene, seed):
     features.build(scene, seed)
@@ -303,6 +319,17 @@ def test_an_orbit_and_its_cloud(scene, upper_half):
     assert [len(part["frames"]) for part in parts] == [10, 2]
     assert all(Path(f"set/{f['file_path']}.png").exists() for part in parts for f in part["frames"])
     assert parts[0]["camera_angle_x"] == pytest.approx(2 * np.arctan(0.36))
+
+
+def test_an_orbit_reaches_a_subject_past_the_cameras_clip_range(scene, cli):
+    bpy.ops.mesh.primitive_cube_add(size=40)
+    configure(scene, type="ORTHO", clip_end=10)
+    assert "an orbit are perspective" in cli("dataset", "-o", "set", "--orbit", 2).err
+    for entry in json.loads(Path("set/cameras.json").read_text())["frames"]:
+        distance = np.linalg.norm(np.array(entry["view"])[:3, 3])
+        assert entry["frustum"]["far"] > distance + 20 * 3**0.5
+    # instant-ngp shrinks the cube to a side of 13.2, and wants a power of two around that.
+    assert json.loads(Path("set/transforms.json").read_text())["aabb_scale"] == 16
 
 
 def test_what_a_trainer_would_miss_is_said(scene, cli):

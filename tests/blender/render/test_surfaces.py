@@ -134,7 +134,8 @@ def test_backfaces_are_culled_where_the_scenes_engine_culls(scene, card, has_nod
     assert seen()[0] == [5]
     use_eevee(scene)
     assert seen()[0] == [10]
-    scene.render.engine = "BLENDER_WORKBENCH"
+    scene.render.engine, card.active_material.use_backface_culling = "BLENDER_WORKBENCH", False
+    assert seen()[0] == [5]
     scene.display.shading.show_backface_culling = True
     assert seen()[0] == [10]
     card.data.flip_normals()

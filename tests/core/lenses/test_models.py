@@ -7,6 +7,7 @@ import pytest
 
 from glcam.core import Camera, Frustum, project, unproject
 from glcam.core.lenses import MODELS, CurvedLens
+from glcam.core.lenses.opencv import _distort
 from support.lenses import KINDS, random_terms
 
 SIZE = np.array([640, 480])
@@ -71,6 +72,15 @@ def test_the_lens_ends_where_the_polynomial_folds():
     stages = project(camera, [(0.99, 0, -1), (1.01, 0, -1), (0, 0, 1), (0, 0, 0), (0, 0, -10)])
     assert np.isnan(stages.pixel[:, 0]).tolist() == [False, True, True, True, False]
     assert stages.inside.tolist() == [True, False, False, False, False]
+
+
+def test_the_slopes_that_invert_a_lens_are_its_own():
+    terms, (x, y), step = tuple(np.linspace(0.02, 0.13, 12)), (0.7, -0.4), 1e-6
+    along_x, along_y = (
+        np.subtract(*(_distort(x + s * dx, y + s * dy, terms)[:2] for s in (1, -1))) / (2 * step)
+        for dx, dy in ((step, 0), (0, step))
+    )
+    assert _distort(x, y, terms)[2:] == pytest.approx(np.c_[along_x, along_y].ravel(), abs=1e-8)
 
 
 def test_strong_barrel_distortion_converges():

@@ -190,6 +190,30 @@ def test_the_cost_of_distortion_is_over_the_photos_pixels(k, cost):
     assert float(notes.split("up to ")[1].split()[0]) == pytest.approx(cost, abs=0.6)
 
 
+def test_a_calibration_says_which_pixel_origin_it_assumed():
+    assert "OpenCV's pixel (0, 0)" in read(SAMPLES["vins"][0])[1]
+    assert "MATLAB's pixel (1, 1)" in read(SAMPLES["matlab"][0])[1]
+    assert "--pixel-origin" not in read(SAMPLES["vins"][0], pixel_origin="center")[1]
+
+
+def test_a_bad_entry_of_a_list_is_named():
+    entries = [{**FLAT, "fx": fx} for fx in (500, 500, 1e99, 500)]
+    with pytest.raises(GlcamError, match="fx' is missing, NaN or too large in entry 3"):
+        read(as_json(entries))
+
+
+def test_the_original_nerf_looks_through_the_middle():
+    original = {"camera_angle_x": 2 * np.arctan(0.64), "frames": [{"transform_matrix": GL}]}
+    assert_sees(read(as_json(original))[0][0], "pc")
+
+
+@pytest.mark.parametrize("key", TERMS)
+def test_one_frame_of_a_transforms_json_may_have_its_own_term(key):
+    frames = [{"transform_matrix": GL}, {"transform_matrix": GL, key: 0.01}]
+    shot, _ = read(as_json({"fl_x": 500, **TERMS, "frames": frames}), distortion=True)
+    assert [list(camera.lens.terms[:4]) for camera in shot] == [D, [*{**TERMS, key: 0.01}.values()]]
+
+
 def test_one_frame_of_a_transforms_json_may_be_a_fisheye():
     frame = {"fl_x": 300, "is_fisheye": True, "transform_matrix": GL}
     assert read(as_json({"frames": [frame]}), distortion=True)[0][0].lens.type == "opencv_fisheye"

@@ -132,6 +132,8 @@ def test_calibration_formats_and_the_stmap(scene, cli, name):
     )
     place = np.dstack([read_exr("map.exr")[channel] for channel in "RG"])
     assert 0 < place.min() < place.max() < 1
+    assert (np.ptp(place, axis=(0, 1)) > 0.95).all()  # little of the pinhole's picture is wasted
+    assert (place[0, 0] < place[-1, -1]).tolist() == [True, False]  # and it is not mirrored
     missed = (clip[..., :2] / clip[..., 3:] / 2 + 0.5 - place) * (
         pinhole["width"],
         pinhole["height"],
