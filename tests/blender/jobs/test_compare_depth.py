@@ -104,3 +104,10 @@ def test_a_real_depth_buffer(scene, truth, gl, cli):
 
 def test_the_panel_compares(scene, truth, settings):
     assert bpy.ops.glcam.compare_depth(filepath=str(Path("true.npy").absolute())) == {"FINISHED"}
+
+
+def test_an_object_where_blender_sees_nothing_is_a_mismatch(scene, truth):
+    image = np.where(np.isfinite(truth), truth, 0)
+    assert not image[10:60, 135:].any()
+    image[10:60, 135:] = 8
+    assert not compare(scene, image)["match"]
