@@ -16,8 +16,9 @@ from .facts import account, flatten
 from .hints import Hints, image_size, pinhole_cameras
 from .values import field, inverse_pose, numbers, whole_numbers
 
-READ = "transform_matrix fl_x fl_y cx cy k1 k2 k3 k4 p1 p2 distortion_params"
-LENS = {"camera_model", "is_fisheye", "k1", "k2", "k3", "k4", "p1", "p2"}
+TERMS = ("k1", "k2", "k3", "k4", "p1", "p2")  # in the order of 'distortion_params'
+READ = ["transform_matrix", "fl_x", "fl_y", "cx", "cy", *TERMS, "distortion_params"]
+LENS = {"camera_model", "is_fisheye", *TERMS}  # a frame with none of these has the file's lens
 MODELS = ("SIMPLE_PINHOLE", "PINHOLE", "SIMPLE_RADIAL", "RADIAL", "OPENCV", "OPENCV_FISHEYE")
 
 
@@ -36,7 +37,7 @@ def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> 
         raise GlcamError(f"the camera model {other[:40]} has no pinhole; use perspective views")
     for part in (part for part in parts if "distortion_params" in part):
         values = numbers(part["distortion_params"], "'distortion_params'", 6).tolist()
-        part.update(zip(("k1", "k2", "k3", "k4", "p1", "p2"), values))
+        part.update(zip(TERMS, values))
     rows = [field(frame, "transform_matrix") for frame in frames]
     rows = [[*m, [0, 0, 0, 1]] if isinstance(m, list) and len(m) == 3 else m for m in rows]
     poses = numbers(rows, "'transform_matrix'", -1, 4, 4)
@@ -88,7 +89,7 @@ def read_transforms(data: dict[str, Any], folder: Path | None, hints: Hints) -> 
     shared = cache(lambda: distortion({}))
     distortions = [shared() if LENS.isdisjoint(frame) else distortion(frame) for frame in frames]
     cameras = pinhole_cameras(K, (width, height), "corner", poses, hints, distortions)
-    account(flatten(data), READ.split())
+    account(flatten(data), READ)
     photos = np.array([str(frame.get("file_path", "")) for frame in frames])
     return replace(
         cameras, name=np.array([name.rpartition("/")[2] for name in names]), image=photos
